@@ -25,13 +25,22 @@ Reference = LayeredModel | Sequence[Curve] | None
 # of ln(period).
 FITTED_PERIODS, FITTED_SPAN = 8, 3.0
 MOST_COUNTS = 7
-SMALLEST_ERROR = 0.015  # cycles; the filters smooth the sharpest bends of a curve by this much
+FEWEST_CYCLES = 0.2
+SURE_BRANCH = 0.97
+# In a diffuse field ZZ is J₀(kr) and TT is J₀(kr) − J₂(kr) (Aki 1957). Their positive lags have the
+# phase lag kr − π/4 + b/kr, with this b, which matters within a few wavelengths.
+NEAR_FIELD: dict[Wave, float] = {"rayleigh": -1 / 8, "love": 7 / 8}
+# In cycles: the filters smooth the sharpest bends of a curve by this much, and uneven sources bend the phase of
+# the first wavelength by this much.
+SMALLEST_ERROR, NEAR_ERROR = 0.01, 0.15
+# Laplace's approximation is surer than it should be, so its log odds are scaled by this.
+CAUTION = 0.7
 # The least phase velocity that is tried, over the group velocity.
 SLOWEST_PHASE = 0.9
 # How far, as a share, a path's phase velocity may be from a user's reference.
 OWN_TOLERANCE = 0.02
 # Before the data, the odds of half a cycle, as from a reversed polarity or a wrong clock, against a whole one.
-HALF_CYCLE_ODDS = 0.005
+HALF_CYCLE_ODDS = 0.02
 
 
 @dataclass(frozen=True)
@@ -40,16 +49,23 @@ class Choice:
 
     Attributes:
         whole: what to add to the measured cycles.
+        error: its standard deviation, in cycles, as far as other counts are likely enough to matter.
         expected: the phase velocity by which it was chosen, in km/s at `periods` (s); NaN where there is none.
         doubt: why it is not sure, and what to do; empty where it is.
         is_usable: it is sure, or else the user's own reference prefers it.
     """
 
     whole: int
+    error: float
     periods: Floats
     expected: Floats
     doubt: str
     is_usable: bool
+
+
+def wavelengths(wave: Wave, cycles: Floats) -> Floats:
+    """How many lie along a path, from the cycles that the far field's phase would tell."""
+    return np.maximum(cycles - NEAR_FIELD[wave] / (4 * math.pi**2 * np.maximum(cycles, FEWEST_CYCLES)), FEWEST_CYCLES / 2)
 
 
 def settle_cycles(
@@ -60,28 +76,30 @@ def settle_cycles(
     Raises:
         UserError: the reference does not serve.
     """
-    fewest = math.ceil(0.5 - cycles.min())  # the wave cannot arrive before it left
+    fewest = math.ceil(FEWEST_CYCLES - cycles.min())  # the wave cannot arrive before it left
     if reference is None:
         counts, logs, half, expected = _by_earths(wave, distance, periods, cycles, errors, fewest)
     else:
         expected = _of_reference(reference, wave, periods)
         counts, logs, half = _by_reference(distance / (periods * expected), cycles, errors, fewest)
     fits_none = half + math.log(HALF_CYCLE_ODDS) > logs.max()
-    doubt = ""
+    chances = np.exp(logs - logs.max()) / np.exp(logs - logs.max()).sum()
+    whole, doubt = int(counts[logs.argmax()]), ""
+    error = math.sqrt(chances @ (counts - whole) ** 2) * (chances.max() < SURE_BRANCH and reference is None)
     if fits_none:
         doubt = (
             f"it lies half a cycle from {'any layered earth' if reference is None else 'the reference'}. Check the "
             "clocks and polarities, that the correlation was not differentiated, and "
             f"{setting('measurement.reference')}."
         )
-    elif is_doubtful(1 / np.exp(logs - logs.max()).sum()):
+    elif chances.max() < SURE_BRANCH:
         doubt = (
             "a neighbour one cycle away also agrees with "
             f"{'a layered earth' if reference is None else 'the reference'}. Compare the branches in the report, "
             f"and give a close model or curve as {setting('measurement.reference')}."
         )
-    is_usable = not doubt if reference is None else not fits_none
-    return Choice(int(counts[logs.argmax()]), periods, expected, doubt, is_usable)
+    is_usable = not fits_none and (reference is not None or not is_doubtful(chances.max()))
+    return Choice(whole, error, periods, expected, doubt, is_usable)
 
 
 def _by_earths(
@@ -95,16 +113,16 @@ def _by_earths(
     in_group = np.diff(cycles) / np.diff(1 / at) / at[1:]
     most = max(math.floor(np.sort(in_group / SLOWEST_PHASE - cycles[1:])[:2].mean() + 0.5), fewest + 1)
     counts = np.arange(max(fewest, most + 1 - MOST_COUNTS), most + 1.0)
-    earths = Earths(wave, at, np.hypot(errors[nodes], SMALLEST_ERROR) * per_cycle)
-    logs, fitted = earths.log_probabilities((cycles + counts[:, None]) * per_cycle)
+    earths = Earths(wave, at, np.linalg.norm([errors[nodes], SMALLEST_ERROR + 0 * at, NEAR_ERROR / np.r_[in_group[0], in_group].clip(1) ** 2], axis=0) * per_cycle)
+    logs, fitted = earths.log_probabilities(wavelengths(wave, cycles + counts[:, None]) * per_cycle)
     halves = counts[logs.argmax()] + np.array([[-0.499], [0.5]])
-    half = earths.log_probabilities((cycles + halves) * per_cycle)[0].max()
+    half = earths.log_probabilities(wavelengths(wave, cycles + halves) * per_cycle)[0].max()
     if len(counts) == MOST_COUNTS and logs.argmax() == 0:
         logs[1] = logs[0]  # the best may be among those that were not tried
     return (
         counts,
-        logs,
-        float(half),
+        CAUTION * logs,
+        CAUTION * float(half),
         np.interp(np.log(periods), np.log(at), 1 / fitted[logs.argmax()].clip(1e-3), left=np.nan),
     )
 

@@ -10,8 +10,10 @@ from runner.data.arrays import Flags, Floats
 from runner.data.curve import Wave
 from runner.forward import dispersion
 
-NUMBERS = 25
-TRIALS = 1600
+NUMBERS = 22
+GRANITE = 3.4  # km/s
+CRUST_AND_MANTLE = ((3.1, 3.7), (3.15, 3.9), (3.5, 4.2), (4.15, 4.85), (4.05, 4.7), (5, 6.5))  # Vs, km/s
+TRIALS = 2000
 SEA_SHARE = 0.15
 # Each curve is fitted from this many random earths. After each round of steps, the worse half of its fits is
 # given up, and so is any fit whose log probability is this far behind the best.
@@ -23,55 +25,45 @@ TOLERANCES = (0.003, 0.01)
 FREEDOM = 6  # of Student's t for the misfit, since a measurement's errors are themselves uncertain
 
 
+def random_earths() -> tuple[Floats, Flags]:
+    """The numbers of the same many earths every time, and which of them lie under a sea."""
+    return np.random.default_rng(0).standard_normal((TRIALS, NUMBERS)), np.arange(TRIALS) < SEA_SHARE * TRIALS
+
+
 def layers(numbers: Floats, is_sea: Flags) -> tuple[Floats, Floats, Floats, Floats]:
     """Thickness (km), Vp, Vs (km/s) and density of the earths of those numbers, (earths, layers).
 
-    Five layers of cover, 15 m to 15 km in all, lie on three of crust and three of mantle. Under a sea, the top
-    layer is water and the crust is thin.
+    Three layers of cover, 10 m to 12 km in all, lie on one of weathered rock, three of crust and three of mantle.
+    Under a sea the top layer is water, and the deeper that is, the thinner is the crust.
     """
-    columns, sea = iter(numbers.T), is_sea
+    columns = iter(numbers.T)
 
-    def between(low: float | Floats, high: float | Floats, skew: float = 1.0) -> Floats:
-        return np.asarray(low * (high / low) ** ndtr(next(columns)) ** skew)
+    def between(low: float | Floats, high: float | Floats) -> Floats:
+        return np.asarray(low * (high / low) ** ndtr(next(columns)))
 
-    def shares(usual: list[float], scatter: float) -> Floats:
-        parts = np.array([size * np.exp(scatter * next(columns)) for size in usual])
-        return np.asarray(parts / parts.sum(axis=0))
+    def about(usual: float | Floats, scatter: float) -> Floats:
+        return np.asarray(usual * np.exp(scatter * next(columns)))
 
-    cover = between(np.where(sea, 0.5, 0.005), np.where(sea, 5, 12), skew=0.6)
-    # Thicker cover is older and stiffer, and it stiffens with depth.
-    top = between(0.07 + 0.5 * cover / (1 + cover), 0.5 + 2.9 * cover / (0.3 + cover))
-    base = between(top, 3.5, skew=0.6)
-    rises = np.cumsum(shares([1, 1, 1, 1], 1.0), axis=0)
-    soft = np.vstack([top * np.exp(0.04 * next(columns)), top * (base / top) ** rises])
-    rock = [
-        between(3.1, 3.7),
-        between(3.15, 3.9),
-        between(3.5, 4.2),
-        between(4.15, 4.85),
-        between(4.05, 4.7),
-        between(5, 6.5),
-    ]
-    crust = between(np.where(sea, 4, 20), np.where(sea, 14, 80))
-    upper = between(0.15, 0.5)
-    deep = [
-        upper * crust,
-        0.45 * (1 - upper) * crust,
-        0.55 * (1 - upper) * crust,
-        between(30, 180),
-        250 + 0 * crust,
-        0 * crust,
-    ]
-    thickness = np.vstack([cover * shares([1, 1.5, 2.5, 4, 6], 0.7), deep])
-    # Thin soil seldom lies right on crystalline rock. Earths that all did would favour too fast a branch.
-    thickness[len(soft) - 1] += between(0.01, 3)
-    vs = np.vstack([soft, rock])
+    cover = between(np.where(is_sea, 0.1, 0.01), np.where(is_sea, 4, 12))
+    parts = np.array([about(size, 0.5) for size in (1, 1.5, 2)])
+    parts /= parts.sum(axis=0)
+    # Sediments stiffen as a power of their depth, and thicker cover is older. None gets as stiff as granite.
+    base, power = about(2.2 * cover**0.42, 0.6), between(0.1, 0.5)
+    soft = np.array([about(base * depth**power, 0.1) for depth in np.cumsum(parts, axis=0) - parts / 2])
+    soft /= (1 + (soft / GRANITE) ** 4) ** (1 / 4)
+    softest = np.minimum(1.3 * soft[-1], GRANITE)
+    weathered = softest + (GRANITE - softest) * np.sqrt(ndtr(next(columns)))
+    vs = np.vstack([soft, weathered, *(between(*limits) for limits in CRUST_AND_MANTLE)])
+
+    crust, upper = between(np.where(is_sea, 4, 20), np.where(is_sea, 14, 80)), between(0.15, 0.5)
+    lower, lid = (1 - upper) * crust / 2, between(30, 180)
+    thickness = np.vstack([cover * parts, between(0.05, 2), upper * crust, lower, lower, lid, 350 - lid, 0 * lid])
     # Slow ground may be dry or saturated.
-    vp = vs * (1.76 + between(0.05, 4, skew=1.5) / (1 + (vs / 0.8) ** 2))
+    vp = vs * (1.76 + between(0.02, 3) / (1 + vs**2))
     rho = np.maximum(0.32 * vp + 0.77, 1.8)
-    water = 6 * ndtr(next(columns)) + 0.01
-    for values, of_water in ((thickness, water), (vp, 1.5), (vs, 0.0), (rho, 1.03)):
-        values[0] = np.where(sea, of_water, values[0])
+    water = between(2.8, 6.5) * np.minimum(1, 7 / crust)
+    for values, of_water in ((thickness, water), (vp, 1.5), (vs, 0.0), (rho, 1.0)):
+        values[0] = np.where(is_sea, of_water, values[0])
     return thickness.T, vp.T, vs.T, rho.T
 
 
@@ -85,8 +77,7 @@ class Earths:
 
     def __init__(self, wave: Wave, periods: Floats, errors: Floats) -> None:
         self._wave, self._periods, self._errors = wave, periods, errors
-        self._numbers = np.random.default_rng(0).standard_normal((TRIALS, NUMBERS))
-        self._is_sea = np.arange(TRIALS) < SEA_SHARE * TRIALS
+        self._numbers, self._is_sea = random_earths()
         self._trials = self._slownesses(self._numbers[:, None], self._is_sea)[:, 0]
 
     def log_probabilities(self, slownesses: Floats) -> tuple[Floats, Floats]:

@@ -6,21 +6,14 @@ import numpy as np
 
 from runner.config.measurement import Corridor, MeasurementSettings
 from runner.data.arrays import Flags, Floats
-from runner.data.curve import Wave
 from runner.errors import UserError
 from runner.messages import setting
 
 # A longer path is measured at longer periods, which sample deeper and faster ground.
 _DISTANCES = np.log([0.05, 1.0, 10.0, 100.0, 500.0, 5000.0])  # km
-_SLOWEST = np.log([0.03, 0.06, 0.25, 0.9, 1.5, 1.5])  # km/s
+_SLOWEST = np.log([0.03, 0.06, 0.2, 0.5, 0.8, 1.2])  # km/s
 _TYPICAL = np.log([0.2, 0.5, 1.5, 2.7, 3.0, 3.5])  # km/s
 FASTEST = 5.5  # km/s
-# Periods in s, and the group velocity in km/s that the fundamental mode stays under, even in bare rock or
-# thin oceanic crust. What is faster is an overtone or a body wave.
-CEILINGS: dict[Wave, tuple[tuple[float, ...], tuple[float, ...]]] = {
-    "rayleigh": ((2, 8, 18, 200, 500), (3.25, 3.45, 4.25, 4.5, 7.0)),
-    "love": ((3, 10, 200, 500), (3.75, 4.75, 5.0, 7.0)),
-}
 CORRIDOR_WIDTH = 0.15  # on each side of a user's rough curve, as a share of its velocity
 # Nearer than this, the S wave and the near field have not yet parted from the surface wave. An even noise
 # field leaves no body waves and no source delay, so it serves nearer.
@@ -56,29 +49,19 @@ def velocity_window(distance: float, settings: MeasurementSettings) -> tuple[flo
     return settings.min_velocity or min(_follow(distance, _SLOWEST), fastest / 3), fastest
 
 
-def in_corridor(corridor: Corridor | None, periods: Floats, velocities: Floats) -> Flags:
-    """Whether group velocities (km/s) at periods (s) lie in a user's corridor, which is level beyond its ends."""
+def corridor_bounds(corridor: Corridor | None, periods: Floats) -> tuple[Floats, Floats]:
+    """The slowest and fastest group velocity (km/s) of a user's corridor at periods (s). It is level beyond its ends."""
     sides = (1 - CORRIDOR_WIDTH, 1 + CORRIDOR_WIDTH)
     rows = [row if len(row) == 3 else (row[0], *(row[1] * side for side in sides)) for row in corridor or ()]
     known, *bounds = np.array(sorted(rows) or [(1, 0, np.inf)]).T
     slowest, fastest = (np.interp(np.log(periods), np.log(known), bound) for bound in bounds)
+    return slowest, fastest
+
+
+def in_corridor(corridor: Corridor | None, periods: Floats, velocities: Floats) -> Flags:
+    """Whether group velocities (km/s) at periods (s), which broadcast, lie in a user's corridor."""
+    slowest, fastest = corridor_bounds(corridor, periods)
     return np.asarray((velocities >= slowest) & (velocities <= fastest))
-
-
-def is_allowed(wave: Wave, periods: Floats, velocities: Floats, settings: MeasurementSettings) -> Flags:
-    """Whether the ridge may pass through group velocities (km/s) at periods (s), which broadcast.
-
-    A corridor lifts the ceiling, and so do `max_velocity` and raw peaks, which are meant to hold overtones.
-    """
-    corridor = settings.corridor_of(wave)
-    if (
-        corridor
-        or settings.max_velocity
-        or settings.picks == "peaks"
-        or not settings.applies("velocity_window")
-    ):
-        return in_corridor(corridor, periods, velocities)
-    return np.asarray(velocities <= np.interp(np.log(periods), np.log(CEILINGS[wave][0]), CEILINGS[wave][1]))
 
 
 def fewest_wavelengths(is_noise: bool, settings: MeasurementSettings) -> float:

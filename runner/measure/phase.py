@@ -7,20 +7,17 @@ import numpy as np
 
 from runner.config.measurement import MeasurementSettings
 from runner.data.arrays import Flags, Floats, Integers
-from runner.data.curve import Curve, Wave
+from runner.data.curve import Curve
 from runner.data.measurement import Branches, Verdict
-from runner.measure.cycles import Choice, Reference, settle_cycles
+from runner.measure.cycles import Choice, Reference, settle_cycles, wavelengths
 from runner.measure.gather import Gather
 from runner.measure.group.curve import Picking
-from runner.measure.group.ridge import Ridge
+from runner.measure.group.ridge import NOISE_PEAK, Ridge
 from runner.measure.group.uncertainty import shared_sigma, sigma_of_mean
-from runner.measure.rules import runaways
+from runner.measure.rules import blurs_the_phase, runaways
 from runner.messages import abridged
 
 CYCLE = 2 * math.pi
-# In a diffuse field ZZ is J₀(kr) and TT is J₀(kr) − J₂(kr) (Aki 1957). Their positive lags have the
-# phase lag kr − π/4 + b/kr, with this b, which matters within a few wavelengths.
-NEAR_FIELD: dict[Wave, float] = {"rayleigh": -1 / 8, "love": 7 / 8}
 # Radians. A larger step away from the group delay's integral may hide a slipped cycle.
 LARGEST_STEP = 1.5
 # The share of the travel time by which the ridge may be wrong under a gap, for each unit of the gap's width in
@@ -49,40 +46,43 @@ def read_phases(
     choices = {}
     for row, distance in enumerate(gather.distances):
         trend = distance * ridge.wavenumbers(1 / periods)
+        # The phase holds down to one wavelength, where the group does not, and so few cycles are easily counted.
+        near = (picks.verdicts[row] == Verdict.WAVELENGTHS) & (picks.snrs[row] > 2 * NOISE_PEAK)
+        near &= (distance * ridge.slowness(1 / periods) > periods) & (reference is None)
         # A runaway spoils the count of cycles too, so they are counted again without it.
-        while (
-            len(columns := _unbroken(periods, picking.lags[row], trend, picks.verdicts[row] == Verdict.KEPT))
-            > 1
-        ):
+        while len(columns := _unbroken(periods, picking.lags[row], trend, picks.verdicts[row], near)):
             cycles = (trend[columns] + np.unwrap(picking.lags[row, columns]) + math.pi / 4) / CYCLE
-            errors = picking.lag_sigmas[row, columns]
-            choices[row] = settle_cycles(
-                gather.wave, distance, periods[columns], cycles, errors / CYCLE, reference
-            )
-            far_field = CYCLE * (cycles + choices[row].whole)
-            lags = far_field - NEAR_FIELD[gather.wave] / far_field
-            velocities[row, columns] = CYCLE * distance / (periods[columns] * lags)
-            sigmas[row, columns] = velocities[row, columns] * errors / lags
-            astray = runaways(picks.velocities[row], velocities[row], settings)
+            errors = picking.lag_sigmas[row, columns] / CYCLE
+            choice = settle_cycles(gather.wave, distance, periods[columns], cycles, errors, reference)
+            counted = np.where(near[columns], np.nan, wavelengths(gather.wave, cycles + choice.whole))
+            choices[row], velocities[row, columns] = choice, distance / (periods[columns] * counted)
+            sigmas[row, columns] = velocities[row, columns] * np.hypot(errors, choice.error) / counted
+            astray = runaways(periods, picks.velocities[row], velocities[row], settings) & choice.is_usable
             if not astray.any():
                 break
             picks.verdicts[row, astray] = Verdict.RUNAWAY
             velocities[row] = np.nan
+    velocities[blurs_the_phase(picks, settings)] = np.nan
     return Phases(velocities, sigmas, choices)
 
 
-def _unbroken(periods: Floats, lags: Floats, trend: Floats, kept: Flags) -> Integers:
-    """The columns of the best stretch of kept picks along which no cycle can have slipped."""
-    columns = np.flatnonzero(kept)
-    if not len(columns):
-        return columns
+def _unbroken(periods: Floats, lags: Floats, trend: Floats, verdicts: Integers, near: Flags) -> Integers:
+    """The columns of the best stretch of two or more kept picks along which no cycle can have slipped.
+
+    It goes on into the picks that are too `near` for a group velocity.
+    """
+    kept = np.flatnonzero(verdicts == Verdict.KEPT)
+    if not len(kept):
+        return kept
+    columns = np.append(kept, kept[-1] + 1 + np.flatnonzero(np.cumprod(near[kept[-1] + 1 :])))
     gaps = np.diff(np.log(periods[columns])) * (np.diff(columns) > 1)
     doubts = np.maximum(
         np.abs(np.diff(np.unwrap(lags[columns]))), BEND_TOLERANCE * gaps * np.abs(np.diff(trend[columns]))
     )
     stretches = np.split(columns, np.flatnonzero(doubts > LARGEST_STEP) + 1)
     # A stretch at long periods holds few cycles, so their number is the surer to be found.
-    return max(stretches, key=lambda stretch: (len(stretch) - 1) * periods[stretch[-1]])
+    best = max(stretches, key=lambda stretch: (np.sum(~near[stretch]) - 1) * periods[stretch[-1]])
+    return best if np.sum(~near[best]) > 1 else best[:0]
 
 
 def phase_curve(
@@ -113,7 +113,7 @@ def phase_curve(
         warnings.insert(
             0,
             f"{gather.wave.capitalize()} phase velocity is left out at {lost} of the group curve's periods, "
-            "where the count of cycles could not be carried across a gap.",
+            "where another arrival blurs it or the count of cycles could not be carried across a gap.",
         )
     if not columns.any():
         return None, None, warnings

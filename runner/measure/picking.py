@@ -24,8 +24,9 @@ from runner.progress import progress
 # Of the highest peak: the lowest that `picks: peaks` reports.
 WEAKEST_RAW_PEAK = 0.5
 FEWEST_SUBSTACKS = 3
+KP=0.4
 # For `refined`: the weight of smoothness against picks in units of their errors; see `smoothest`.
-STIFFNESS = 3e5
+RSTIFF = 5e5
 # In periods of delay: below this, the linear theory of the filter's smoothing is itself in error.
 SMALLEST_ERROR = 0.004
 # No record weighs more in the ridge than one whose error is this share of the travel time.
@@ -41,7 +42,7 @@ def pick_records(
     settings: MeasurementSettings,
 ) -> Picking:
     """Pick every record at periods in s, and put its log envelopes over `velocities` (km/s) in `images`."""
-    numbers = np.full((6, len(gather.labels), len(periods)), np.nan)
+    numbers = np.full((7, len(gather.labels), len(periods)), np.nan)
     verdicts = np.empty(numbers.shape[1:], dtype=np.int64)
     raw_peaks = [np.empty((0, 3))]
     for row, spectrum in enumerate(progress(gather.spectra, "picking", len(gather.labels))):
@@ -69,7 +70,7 @@ def pick_records(
         if len(substacks := gather.substacks.get(spectrum.label, [])) >= FEWEST_SUBSTACKS:
             noise, lag_noise = _standard_errors(substacks, matched, ridge)
         speeds = spectrum.distance / arrivals.times
-        lag_sigmas = np.hypot(lag_noise, errors.interference / arrivals.pulses / 1.4)
+        lag_sigmas = np.hypot(lag_noise, KP * errors.interference / arrivals.pulses)
         per_second = speeds / arrivals.times
         numbers[:, row, columns] = (
             speeds,
@@ -78,6 +79,7 @@ def pick_records(
             arrivals.snrs,
             matched.lags,
             lag_sigmas,
+            per_second * errors.chance,
         )
         if settings.picks == "peaks":
             raw_peaks += [_raw_peaks(packets, times, settings) for times in strong.T]
@@ -90,7 +92,7 @@ def pick_records(
         numbers[3],
         verdicts,
     )
-    return Picking(periods, picks, numbers[4], numbers[5], np.concatenate(raw_peaks))
+    return Picking(periods, picks, numbers[4], numbers[5], numbers[6], np.concatenate(raw_peaks))
 
 
 def compare_records(gather: Gather, picking: Picking, settings: MeasurementSettings) -> None:
@@ -162,7 +164,7 @@ def refined(ridge: Ridge, spectra: Sequence[Spectrum], settings: MeasurementSett
         # What the source adds to σ is smooth in period, so it says nothing against following the bends.
         noise[row, columns] = errors.noise / expected
         shape[row, columns] = errors.interference / expected
-        weights[row, columns] = verdicts == Verdict.KEPT
+        weights[row, columns] = np.isin(verdicts, (Verdict.KEPT, Verdict.RIVAL))
     known = weights.any(axis=0)
     if known.sum() < 3:
         return ridge
@@ -175,5 +177,5 @@ def refined(ridge: Ridge, spectra: Sequence[Spectrum], settings: MeasurementSett
     # Frequencies are evenly spaced in their logarithm, so each stands for a band in proportion to itself.
     blur = np.exp(-alpha * (np.outer(periods[known], ridge.frequencies) - 1) ** 2) * ridge.frequencies
     blur /= blur.sum(axis=1, keepdims=True)
-    wanted = blur @ np.log(ridge.slownesses) + (shares * departures).sum(axis=0)[known]
-    return replace(ridge, slownesses=np.exp(smoothest(blur, wanted, sigmas[known], STIFFNESS)))
+    wanted = (shares * departures).sum(axis=0)[known]
+    return replace(ridge, slownesses=ridge.slownesses * np.exp(smoothest(blur, wanted, sigmas[known], RSTIFF)))

@@ -16,14 +16,13 @@ from runner.measure.group.arrivals import Arrivals
 from runner.measure.group.filters import significances
 from runner.measure.group.ridge import Ridge
 from runner.measure.group.uncertainty import Errors, dips
-from runner.measure.limits import fewest_wavelengths, is_allowed
+from runner.measure.limits import fewest_wavelengths, in_corridor
 from runner.measure.spectrum import Spectrum
 
 EDGE_CLEARANCE = 1.5  # pulses
 # Of the travel time. An error that a pick's shape puts above this is itself little better than a guess.
 LARGEST_ERROR = 0.06
-# The same for the error from a slower arrival: beyond it, that one is likelier to be the fundamental mode.
-LARGEST_MODE_ERROR = 0.25
+LARGEST_STRAY = 0.2
 # The curvature of ln(amplitude) beyond which a misshapen pulse is put down to a notch.
 NOTCH = 10.0
 # Of the wave's height. An arrival near zero lag that is this strong blends with the wave at long periods.
@@ -36,10 +35,12 @@ MEDIAN_DEVIATION = 0.6745  # of a normal distribution with a σ of 1
 SMALLEST_QUORUM = 0.15
 # In ln(period): a run of periods that is shorter than a filter is wide is a single observation.
 SHORTEST_RUN = 0.17
-# Group over phase velocity. It passes 1 only where stiff ground lies on soft, and then by little.
-FASTEST_GROUP = 1.05
+# The group outruns the phase only where stiff ground lies on soft, and then by under this share. From this period
+# (s) on, the lid and the asthenosphere under an ocean allow twice that.
+GROUP_EXCESS, LID_PERIOD = 0.05, 20.0
+PHASE_LIMIT=0.03
 # The least probability of the chosen count of cycles.
-SURE_BRANCH = 0.93
+LIKELY_BRANCH = 0.83
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def _in_noise(of: Evidence) -> Flags:
 def _outside_the_window(of: Evidence) -> Flags:
     """The velocity window and the corridor are what the user allows."""
     times, spectrum = of.arrivals.times, of.spectrum
-    allowed = is_allowed(spectrum.wave, of.arrivals.periods, spectrum.distance / times, of.settings)
+    allowed = in_corridor(spectrum.corridor, of.arrivals.periods, spectrum.distance / times)
     return ~allowed | (times < spectrum.earliest) | (times > spectrum.latest)
 
 
@@ -94,10 +95,7 @@ def _interfered_with(of: Evidence) -> Flags:
     """An overtone, a body wave or a second path moves the peak, or makes it one ripple among many."""
     # Raw peaks are meant to hold every arrival, and dispersion itself misshapes a pulse unless it is undone.
     is_one_pulse = of.settings.picks == "stack" and of.settings.phase_matched
-    times = of.arrivals.times
-    return is_one_pulse & (
-        (of.errors.interference > LARGEST_ERROR * times) | (of.errors.mode > LARGEST_MODE_ERROR * times)
-    )
+    return is_one_pulse & (of.errors.interference > LARGEST_STRAY * of.arrivals.times)
 
 
 # A pick gets the verdict of the first rule that it breaks.
@@ -163,18 +161,24 @@ def drop_isolated(picks: Picks, periods: Floats, settings: MeasurementSettings) 
     picks.verdicts[kept & ~good] = Verdict.ISOLATED
 
 
-def runaways(group: Floats, phase: Floats, settings: MeasurementSettings) -> Flags:
+def runaways(periods: Floats, group: Floats, phase: Floats, settings: MeasurementSettings) -> Flags:
     """`runaway`: where an early arrival has drawn the pick away. Velocities are one record's, NaN if unknown.
 
     With U = dω/dk, a group that outruns its phase means a phase velocity that falls with period. The whole
     run of periods in which it does so goes, if anywhere in it the group is faster than an earth allows.
     """
+    too_fast = group > phase * (1 + GROUP_EXCESS * (1 + (periods > LID_PERIOD)))
     found = np.zeros(len(group), dtype=bool)
     for first, last in true_runs((group > phase) & settings.applies("runaway")):
-        found[first:last] = (group[first:last] > FASTEST_GROUP * phase[first:last]).any()
+        found[first:last] = too_fast[first:last].any()
     return found
+
+
+def blurs_the_phase(picks: Picks, settings: MeasurementSettings) -> Flags:
+    """`interference`, for phase velocity, which is worth having only where it is far finer than the group's."""
+    return (picks.shape_sigmas > PHASE_LIMIT * picks.velocities) & settings.applies("interference")
 
 
 def is_doubtful(probability: float) -> bool:
     """`doubtful_branch`: a wrong count of cycles is a large error that no σ covers."""
-    return probability < SURE_BRANCH
+    return probability < LIKELY_BRANCH

@@ -87,8 +87,8 @@ def test_every_rule_for_a_record_has_a_switch_and_a_verdict_of_its_own():
 
 def test_a_runaway_goes_from_where_the_group_first_outruns_the_phase():
     group, phase = np.array([3.0, 3.25, 3.0, 3.1, 3.25, 3.6, 4.4]), np.full(7, 3.2)
-    assert runaways(group, phase, Settings()).tolist() == [False] * 4 + [True] * 3
-    assert not runaways(group, phase, Settings(rules_off="runaway")).any()
+    assert runaways(np.arange(4.0, 11), group, phase, Settings()).tolist() == [False] * 4 + [True] * 3
+    assert not runaways(np.arange(4.0, 11), group, phase, Settings(rules_off="runaway")).any()
 
 
 def test_a_refusal_carries_the_whole_image_and_the_picks():

@@ -15,7 +15,7 @@ from runner.forward import dispersion, seismograms
 from runner.forward.source import double_couple
 from runner.measure import measure_correlations, measure_records
 from runner.measure.earths import NUMBERS, layers
-from runner.measure.limits import is_allowed
+from runner.measure.group.guide import ceiling
 from tests.measure.recordings import at, folded_correlation, vertical
 from tests.measure.synthetic import added, as_record, band, correlation, wave_train, with_noise
 
@@ -153,9 +153,8 @@ def test_an_arrival_that_a_far_slower_one_outweighs_is_not_trusted():
 def test_the_ceiling_on_group_velocity_leaves_room_for_nearly_every_earth(wave):
     numbers, periods = np.random.default_rng(1).standard_normal((400, NUMBERS)), np.geomspace(1, 300, 16)
     group = dispersion(*layers(numbers, np.arange(400) < 60), periods, wave=wave, kind="group", exact=False)
-    assert is_allowed(wave, periods, group, Settings()).mean(axis=0).min() > 0.93
-    assert not is_allowed(wave, np.array(2.0), np.array(4.0), Settings())
-    assert is_allowed(wave, np.array(2.0), np.array(4.0), Settings(max_velocity=5))
+    assert (group < ceiling(wave, periods)).mean(axis=0).min() > 0.97
+    assert ceiling(wave, np.array([2.0])) < 4.0
 
 
 def test_a_real_teleseism_keeps_its_main_band():

@@ -23,6 +23,7 @@ class Picking:
     Attributes:
         periods: s. They reach beyond those that are reported, as far as the ridge does.
         lags, lag_sigmas: (records, periods): the phase lag less the ridge's, but for whole cycles; radians.
+        chance_sigmas: (records, periods): the part of the picks' `shape_sigmas` that noise accounts for, km/s.
         raw_peaks: for `picks: peaks`, rows of period (s), velocity and σ (km/s) of every peak that was kept.
     """
 
@@ -30,6 +31,7 @@ class Picking:
     picks: Picks
     lags: Floats
     lag_sigmas: Floats
+    chance_sigmas: Floats
     raw_peaks: Floats
 
 
@@ -64,7 +66,9 @@ def group_curve(
         np.abs(values - means) < shared + np.where(kept, np.abs(picks.velocities - means), 0).max(axis=0)
     )
     values[stray] = means[stray]
-    own = sigma_of_mean(picks.velocities - values, picks.noise_sigmas, picks.shape_sigmas, weights)
+    chance = picking.chance_sigmas[:, reported]
+    lasting = np.sqrt(np.maximum(picks.shape_sigmas**2 - chance**2, 0))
+    own = sigma_of_mean(picks.velocities - values, np.hypot(picks.noise_sigmas, chance), lasting, weights)
     sigmas, good = np.hypot(own, shared), kept.any(axis=0)
     sigmas[~good] = np.nan
 

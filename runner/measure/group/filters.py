@@ -87,7 +87,9 @@ class Packets:
         x, samples = (positions - floors).astype(np.float32), floors.astype(np.int64)
         a, b, c, d = (self._logs.take(self._indices(samples + offset)) for offset in (-1, 0, 1, 2))
         values: Floats = b + 0.5 * x * (c - a + x * (2 * a - 5 * b + 4 * c - d + x * (3 * (b - c) + d - a)))
-        return values
+        # Each row is periodic, so beyond the record it would repeat the wave.
+        is_held = times < self.spectrum.end + APART * self.pulses[:, None]
+        return np.where(is_held, values, np.float32(math.log(TINY)))
 
     def around(self, times: Floats, reach: float) -> tuple[Floats, Complexes]:
         """The samples within at least `reach` pulses of a time in each row: their times in s, and the signal.

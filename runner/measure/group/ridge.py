@@ -8,9 +8,10 @@ import numpy as np
 from runner.config.measurement import MeasurementSettings
 from runner.data.arrays import Flags, Floats
 from runner.measure.gather import Gather
-from runner.measure.group.filters import APART, Packets, maxima, significances, vertices
+from runner.measure.group.filters import APART, TINY, Packets, maxima, significances, vertices
+from runner.measure.group.guide import STEP, TOLERANCE, Guide, Sightings, ceiling, guide_between, guide_through
 from runner.measure.group.stack import LogStack, scaled
-from runner.measure.limits import fewest_wavelengths, filter_alpha, in_corridor, is_allowed
+from runner.measure.limits import corridor_bounds, fewest_wavelengths, filter_alpha
 from runner.measure.spectrum import PERIOD_MARGIN, Spectrum
 from runner.progress import progress
 
@@ -19,17 +20,16 @@ PERIOD_STEP = 0.05
 MOST_PEAKS_PER_PERIOD = 5
 # The highest of a few peaks of noise, over its rms.
 NOISE_PEAK = 2.2
-# A peak adds to a ridge's score where it holds more than this share of the energy above the noise. Later
-# arrivals weigh more against it, since the fundamental mode is the slowest, up to this much slower.
-BREAK_EVEN_SHARE, LATER_WEIGHT, SLOWEST_FOLLOWER = 0.25, 2.5, 0.45
-# The signal-to-noise ratios at which a peak begins to count, and counts in full.
-TELLING_SNRS = (2.0, 4.5)
+# A peak adds to a ridge's score where it holds more than this share of the energy that the guide supports.
+BREAK_EVEN_SHARE = 0.25
 # Overtones and scattered waves grow along the path, so evidence from more pulses of travel counts less.
 CLEAN_PULSES = 15
+LINK, STEEP, SLACK = 0.6, 1.5, 0.15
+FLOOR=0.2
+FLOOR2=0.01
+EXPLAINED=0.2
 # Each row costs this much, and twice that in a gap, which may be this many rows wide: a hole or a noise peak.
 ROW_COST, WIDEST_GAP = 0.08, 10
-# The d ln U / d ln T that it may have there. Group velocity seldom falls with period, and then slowly.
-GAP_SLOPES = (-0.15, 0.7)
 LOWEST_SCORE = 2.6
 # The log odds against noise that the best of a row's peaks has by chance, and that a whole ridge must have.
 NOISE_ODDS, LOWEST_ODDS = 3.0, 7.0
@@ -47,12 +47,16 @@ class Ridge:
 
     Attributes:
         shortest, longest: the periods between which it was seen, s.
+        guide: what led it.
+        is_unearthly: no layered earth explains the image, so none was let to guide it.
     """
 
     frequencies: Floats
     slownesses: Floats
     shortest: float
     longest: float
+    guide: Guide
+    is_unearthly: bool
 
     def slowness(self, frequencies: Floats) -> Floats:
         """Group slowness, s/km."""
@@ -89,21 +93,39 @@ def find_ridge(gather: Gather, velocities: Floats, settings: MeasurementSettings
     periods = np.exp(np.arange(math.log(shortest), math.log(longest), PERIOD_STEP))
     if len(periods) < 2:
         return None
-    allowed = is_allowed(gather.wave, periods[:, None], velocities, settings)
+    corridor = settings.corridor_of(gather.wave)
+    slowest, fastest = corridor_bounds(corridor, periods)
+    rivals = (velocities >= slowest[:, None]) & (velocities <= fastest[:, None])
+    if not (corridor or settings.max_velocity) and settings.applies("velocity_window"):
+        fastest = ceiling(gather.wave, periods)
+    allowed = rivals & (velocities <= fastest[:, None])
     stack, noise = LogStack(periods, velocities), np.zeros(len(periods))
     for spectrum in progress(gather.spectra, "filtering", len(gather.labels)):
         noise += _survey(spectrum, stack, allowed)
+    noise = np.where(stack.weights > 0, noise / np.maximum(stack.weights, 1e-9), np.inf)
+    snrs = NOISE_PEAK * rivals * np.exp(np.nan_to_num(stack.mean)) / noise[:, None].clip(1e-9)
 
     distance = float(np.median(gather.distances))
     sharpness = math.sqrt(2 * filter_alpha(distance, settings))  # a filter's frequency over its width
     cycles = distance / np.outer(periods, velocities)
     pulses = cycles * 2 * np.pi / sharpness
+    cleanness = np.sqrt(np.minimum(1, CLEAN_PULSES / pulses))
+    guide, is_unearthly = guide_between(periods, slowest.clip(velocities[0]), fastest.clip(max=velocities[-1])), False
+    if not corridor:
+        tops = snrs.argmax(axis=1)
+        trust = STEP * sharpness * _sureness(snrs.max(axis=1)) * cleanness[np.arange(len(tops)), tops]
+        evidence = np.maximum(np.sqrt(snrs / NOISE_PEAK) - 1, 0) / velocities
+        horizon = 0.0 if settings.min_velocity else velocities[0]
+        seen = Sightings(periods, velocities, evidence, trust, distance, sharpness / (2 * np.pi), horizon)
+        earths = guide_through(gather.wave, seen)
+        explained = np.maximum(*(earths.support(periods, velocities[tops, None], mode)[:, 0] for mode in (0, 1)))
+        is_unearthly = trust @ explained < EXPLAINED * trust.sum()
+        guide = guide if is_unearthly else earths
+
     # A little beyond the limit, so that the last period that is kept has the ridge on both sides.
     allowed &= cycles >= LENIENCE * fewest_wavelengths(gather.is_noise, settings)
-    weights = np.sqrt(np.minimum(1, CLEAN_PULSES / pulses)) * (allowed & (stack.weights[:, None] > 0))
-    rivals = in_corridor(settings.corridor_of(gather.wave), periods[:, None], velocities)
-    peaks = _peaks(stack, noise / np.maximum(stack.weights, 1e-9), weights, rivals)
-    rows, columns = _best_course(peaks)
+    peaks = _peaks(periods, velocities, snrs, cleanness * (allowed & (snrs > 0)), guide)
+    rows, columns = _best_course(peaks, guide.slopes(periods))
     # The log odds against noise, in which rows within one filter tell the same, and each record is one more chance.
     odds = PERIOD_STEP * sharpness / APART * np.sum(peaks.snrs[rows, columns] ** 2 / 2 - NOISE_ODDS)
     if not rows or (
@@ -112,7 +134,12 @@ def find_ridge(gather: Gather, velocities: Floats, settings: MeasurementSettings
         return None
     positions = peaks.positions[rows, columns]
     widths = np.exp(positions) / velocities[0] / pulses[rows, 0]  # of an undispersed pulse, in ln(velocity)
-    return _smoothed(periods[0], np.array(rows), positions, widths)
+    return Ridge(*_smoothed(periods[0], np.array(rows), positions, widths), guide, is_unearthly)
+
+
+def _sureness(snrs: Floats) -> Floats:
+    """From 0 for what noise may give, to 1 at twice that signal-to-noise ratio."""
+    return np.clip(snrs / NOISE_PEAK - 1, 0, 1)
 
 
 def _survey(spectrum: Spectrum, stack: LogStack, allowed: Flags) -> Floats:
@@ -139,49 +166,50 @@ def _survey(spectrum: Spectrum, stack: LogStack, allowed: Flags) -> Floats:
     return np.asarray(noise * weights)
 
 
-def _peaks(stack: LogStack, noise: Floats, weights: Floats, rivals: Flags) -> _Peaks:
-    """Each peak scores by its share of the energy above the noise, as far as it stands above the noise itself."""
-    image, axis = np.nan_to_num(stack.mean), np.log(stack.velocities)
-    rows, count = np.arange(len(image))[:, None], len(axis)
-    heights = np.where(maxima(image) & (weights > 0), image, -np.inf)
-    columns = np.argpartition(-heights, MOST_PEAKS_PER_PERIOD)[:, :MOST_PEAKS_PER_PERIOD]
-    offsets, widths, tops = vertices(image, columns)
+def _peaks(periods: Floats, velocities: Floats, snrs: Floats, weights: Floats, guide: Guide) -> _Peaks:
+    """The peaks of an image of signal-to-noise ratios, with a weight for each place.
 
-    power = np.maximum(rivals * (np.exp(2 * image) - noise[:, None] ** 2), 1e-9)
-    energy = np.cumsum(power / stack.velocities, axis=1)
+    Each scores by its share of the energy that the guide supports, as far as it stands above the noise.
+    """
+    image, axis = np.log(snrs + TINY), np.log(velocities)
+    rows, count, step = np.arange(len(image))[:, None], len(axis), axis[1] - axis[0]
+    coarse = velocities[:: math.ceil(TOLERANCE / step)]
+    known = guide.support(periods, np.broadcast_to(coarse, (len(periods), len(coarse))))
+    support = np.array([np.interp(velocities, coarse, row) for row in known]) + FLOOR2
+    heights = np.where(maxima(image) & (weights > 0), support * snrs**2, 0)
+    columns = np.argpartition(-heights, MOST_PEAKS_PER_PERIOD)[:, :MOST_PEAKS_PER_PERIOD]
+    offsets, widths, _ = vertices(image, columns)
+
+    energy = np.cumsum(support * np.maximum(snrs**2 - NOISE_PEAK**2, 1e-9) / velocities, axis=1)
     valleys = maxima(-image)
     before = np.maximum.accumulate(np.where(valleys, np.arange(count), 0), axis=1)
     after = np.minimum.accumulate(np.where(valleys, np.arange(count), count - 1)[:, ::-1], axis=1)[:, ::-1]
-    step = axis[1] - axis[0]
-    farthest = energy[rows, np.maximum(columns + round(math.log(1 - SLOWEST_FOLLOWER) / step), 0)]
-    start, stop = energy[rows, before[rows, columns]], energy[rows, after[rows, columns]]
-    own, earlier, later = stop - start, energy[:, -1:] - stop, np.maximum(start - farthest, 0)
-    shares = own / (own + earlier + LATER_WEIGHT * later + 1e-30)
-    snrs = NOISE_PEAK * np.exp(tops.clip(max=0)) / np.maximum(noise[:, None], 1e-9)
-    sureness = np.interp(snrs, TELLING_SNRS, (0, 1))
-    scores = weights[rows, columns] * (sureness * (shares - BREAK_EVEN_SHARE) - ROW_COST)
-    scores[np.isinf(heights[rows, columns])] = -np.inf
+    shares = (energy[rows, after[rows, columns]] - energy[rows, before[rows, columns]]) / energy[:, -1:]
+    shares *= FLOOR + (1 - FLOOR) * support[rows, columns]
+    snrs = snrs[rows, columns]
+    scores = weights[rows, columns] * (_sureness(snrs) * (shares - BREAK_EVEN_SHARE) - ROW_COST)
+    scores[heights[rows, columns] == 0] = -np.inf
     return _Peaks(axis[columns] + step * offsets, step * widths, scores, snrs)
 
 
-def _link_costs(peaks: _Peaks) -> Floats:
+def _link_costs(peaks: _Peaks, slopes: Floats) -> Floats:
     """What it costs to reach each peak from those of the rows before, (periods, peaks, rows back, peaks)."""
     back = np.arange(1, WIDEST_GAP + 1)
     earlier = np.maximum(np.arange(len(peaks.scores))[:, None] - back, 0)
-    rises = peaks.positions[:, :, None, None] - peaks.positions[earlier][:, None]
-    slopes = rises / (back[:, None] * PERIOD_STEP)
+    moves = np.abs(peaks.positions[:, :, None, None] - peaks.positions[earlier][:, None])
+    climbs = np.cumsum((STEEP * slopes + SLACK) * PERIOD_STEP)
     costs = np.where(
-        (slopes >= GAP_SLOPES[0]) & (slopes <= GAP_SLOPES[1]), 2 * ROW_COST * back[:, None], np.inf
+        moves < (climbs[:, None] - climbs[earlier])[:, None, :, None], 2 * ROW_COST * (back[:, None] - 1), np.inf
     )
     # However steep a true ridge is, dispersion widens its peak to more than the move from row to row.
     widths = np.minimum(peaks.widths[:, :, None], peaks.widths[earlier[:, 0]][:, None])
-    costs[:, :, 0] = np.where(np.abs(rises[:, :, 0]) < 0.6 * widths, 0, np.inf)
+    costs[:, :, 0] = np.where(moves[:, :, 0] < LINK * widths, 0, np.inf)
     return costs
 
 
-def _best_course(peaks: _Peaks) -> tuple[list[int], list[int]]:
+def _best_course(peaks: _Peaks, slopes: Floats) -> tuple[list[int], list[int]]:
     """The rows and columns of the best-scoring run of peaks, by dynamic programming. It ends where it pays."""
-    costs, (count, width) = _link_costs(peaks), peaks.scores.shape
+    costs, (count, width) = _link_costs(peaks, slopes), peaks.scores.shape
     totals = np.full((WIDEST_GAP + count, width), -np.inf)
     links = np.full((count, width), -1)
     for row in np.flatnonzero(np.isfinite(peaks.scores).any(axis=1)):
@@ -197,7 +225,7 @@ def _best_course(peaks: _Peaks) -> tuple[list[int], list[int]]:
     return [row for row, _ in course[::-1]], [column for _, column in course[::-1]]
 
 
-def _smoothed(first_period: float, rows: Floats, positions: Floats, widths: Floats) -> Ridge:
+def _smoothed(first_period: float, rows: Floats, positions: Floats, widths: Floats) -> tuple[Floats, Floats, float, float]:
     """The smoothest curve that stays near the peaks (Whittaker's smoother), carried on a little at the ends.
 
     Ripples in the first pass come from interference. Left in the ridge, the second pass would amplify them.
@@ -208,7 +236,7 @@ def _smoothed(first_period: float, rows: Floats, positions: Floats, widths: Floa
         fitted = smoothest(np.eye(len(periods))[rows], positions, widths, stiffness)
         if np.quantile(np.abs(fitted[rows] - positions) / widths, 0.9) < LARGEST_DEPARTURE:
             break
-    return Ridge(1 / periods[::-1], np.exp(-fitted[::-1]), periods[rows[0] - 1], periods[rows[-1] + 1])
+    return 1 / periods[::-1], np.exp(-fitted[::-1]), periods[rows[0] - 1], periods[rows[-1] + 1]
 
 
 def smoothest(weighting: Floats, values: Floats, errors: Floats, stiffness: float) -> Floats:

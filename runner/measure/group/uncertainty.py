@@ -5,47 +5,40 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runner.config.measurement import USUAL_SNR, MeasurementSettings
-from runner.data.arrays import Flags, Floats, true_runs
+from runner.config.measurement import MeasurementSettings
+from runner.data.arrays import Flags, Floats
 from runner.data.curve import Wave
 from runner.measure.gather import Gather
 from runner.measure.group.arrivals import Arrivals
+from runner.measure.group.guide import Doubts
 from runner.measure.group.ridge import NOISE_PEAK, Ridge
-from runner.measure.limits import in_corridor
 from runner.measure.spectrum import Spectrum
 
-# Each part has the form that its cause suggests, and a size that was fitted on the benchmark's tuning half.
+# Each part has the form that its cause suggests, and a size that was fitted on the benchmark's tuning paths.
 # In ln(period): what moves one pick also moves those within this much, whether or not they show it.
 NEIGHBOURHOOD = 0.15
-# In pulses, for the square of a peak's distortion, of its change of width, and of its wiggle along the ridge.
-DISTORTION, BROADENING, WIGGLE = 2.5, 3.0, 5.0
-NOISE_SHAPE = 1.5  # what noise alone gives of those squares, times the square of the signal-to-noise ratio
-# A slower arrival may be the fundamental mode, and the pick an overtone: the error for a follower, as a
-# share of the travel time.
-FOLLOWER = 3.0
-USURPER = 1.5  # the same for a slower arrival that outweighs the pick, at its period or a longer one
-# The error at an end of the ridge, as a share of the travel time; how far inwards it reaches, in ln(period);
-# and the span below which the whole ridge is in doubt.
-END_ERROR, END_SPAN, FULL_SPAN = 0.065, 0.35, 0.85
+# A pick strays by the room that it has, times the signs that it does. The room is a share of the travel time: what
+# the guide's earths leave, and this much for other arrivals of the pick's own energy.
+OVERTONE_ROOM, RIVAL_ROOM = 0.6, 0.045
+# The signs are its noise and the bend of the curve (shares of the travel time), its wiggle about the ridge
+# (pulses), a short ridge, and the ridge's short end.
+ROUGHNESS, WIGGLE, SHORTNESS, SHORT_END = 45.0, 2.1, 10.0, 0.8
+EARTHQUAKE = 2.6  # times as much as a noise field, since it excites overtones and body waves more
+POWER = 1.5  # large errors are rare, and far larger than the usual ones
+STEEPNESS = 5.0  # noise also shifts the period that a pick stands for, which matters on a steep branch
+# Love modes all have much the same group velocity in the mantle, from this one (km/s) on, and an earthquake excites
+# them together. Their blend is off by this share.
+MANTLE, BLEND = 4.0, 0.025
 # In periods, for the upward curvature of ln(amplitude) over this much of ln(period) on each side.
 DIP, DIP_FLANK = 0.04, 0.35
-# In periods, for a precursor times the fall of ln(amplitude) from the periods within this span below,
+# In periods, for a precursor times the fall of ln(amplitude) from the periods within a factor of e below,
 # beyond what any spectrum may fall.
-FADING, FADING_SPAN, USUAL_FALL = 0.75, 1.0, 0.7
+FADING, USUAL_FALL = 0.75, 0.7
 # The source depth, in wavelengths, at which overtones are likely to have taken over. Rayleigh overtones run
 # well ahead of the fundamental mode and Love overtones do not, so they blend with it sooner.
 OVERTONE_DEPTHS: dict[Wave, float] = {"rayleigh": 1.88, "love": 1.38}
-OVERTONE_LEAD = 0.3  # their usual lead, as a share of the travel time
-# Periods in s, and the group velocity in km/s that even a shield stays under. A wave that is faster, by this
-# margin in km/s for certain, runs in the mantle: under thin crust, and so under a sea.
-ON_LAND: dict[Wave, tuple[tuple[float, ...], tuple[float, ...]]] = {
-    "rayleigh": ((18, 30, 50), (3.35, 3.75, 4.5)),
-    "love": ((10, 25, 80), (3.5, 3.6, 4.6)),
-}
-LAND_MARGIN = 0.2
-# Sound in water, km/s, and the periods (s) at which 4 and 6 km of it are a quarter of a wavelength deep.
-WATER_SPEED, WATER_PERIODS = 1.5, (10.5, 16.0)
-BLEND = 0.04  # of the travel time: the error of a Love wave that arrives together with its overtones
+OVERTONE_LEAD = 0.3  # their usual lead, as a share of the travel time; no part of σ is larger
+DEEP = 15.0  # a deep source makes an overtone this much likelier than the guide takes it to be
 
 
 @dataclass(frozen=True)
@@ -53,113 +46,84 @@ class Errors:
     """One standard deviation of a record's arrival times from each cause, s.
 
     Attributes:
-        interference: from arrivals that blend with the wave and misshape it.
+        interference: from arrivals that blend with the wave, or may have been taken for it.
+        chance: the part of that error which noise accounts for.
         hole: from the turn of the source's phase where its amplitude dips.
-        mode: from the chance that the arrival is an overtone's or blends with one, or whatever ends the ridge.
-        source: from what the catalogue says of the source's depth and duration.
+        source: from the source's depth and duration, and the overtones that it excites.
     """
 
     noise: Floats
     interference: Floats
+    chance: Floats
     hole: Floats
-    mode: Floats
     source: Floats
 
     @property
     def shape(self) -> Floats:
-        """All but the noise, which alone averages out among records of one source."""
-        return np.sqrt(self.interference**2 + self.hole**2 + self.mode**2 + self.source**2)
+        """All but the noise's own."""
+        return np.sqrt(self.interference**2 + self.hole**2 + self.source**2)
 
 
 def errors_of(
     arrivals: Arrivals, spectrum: Spectrum, ridge: Ridge | None, settings: MeasurementSettings
 ) -> Errors:
     """The errors that a record's arrivals and its source suggest."""
-    pulses, times, axis = arrivals.pulses, arrivals.times, np.log(arrivals.periods)
-    on_ridge = ridge.covers(arrivals.periods) if ridge else np.zeros(len(axis), dtype=bool)
-    on_ridge &= np.abs(arrivals.offsets) < 1
-    near = _averaging(axis, on_ridge, NEIGHBOURHOOD)
-    wide = _averaging(axis, on_ridge * (times / pulses) ** 2, 3 * NEIGHBOURHOOD)
-    lateness = np.nan_to_num(arrivals.offsets, posinf=1) * pulses / times
-    wiggles = (lateness - wide @ lateness) * times / pulses
-    squares = np.array([arrivals.distortions, (arrivals.broadenings - 1).clip(max=1), wiggles]) ** 2
-    squares[1:] -= NOISE_SHAPE / arrivals.snrs**2  # noise misshapes a peak too, and is counted by itself
-    parts = np.array([[DISTORTION], [BROADENING], [WIGGLE]]) * np.maximum(squares.clip(-0.1, 0.4) @ near.T, 0)
-    followers = np.sqrt(near @ arrivals.followers.clip(max=0.3) ** 2)
-    usurpers = _carried_down(arrivals.usurpers.clip(max=0.3), axis, on_ridge & (arrivals.snrs > USUAL_SNR))
+    periods, times, pulses = arrivals.periods, arrivals.times, arrivals.pulses
+    on_ridge = (np.abs(arrivals.offsets) < 1) & (ridge is not None and ridge.covers(periods))
+    near = _averaging(np.log(periods), on_ridge, NEIGHBOURHOOD)
+    # A record that is late at all periods has a wrong time or place, which the spread of the records tells of.
+    lateness = arrivals.offsets.clip(-2, 2) * pulses / times
+    usual = _averaging(np.log(periods), on_ridge * (times / pulses) ** 2, 1) @ lateness * on_ridge
+    speeds = spectrum.distance / times * (1 + usual)
+    doubts = ridge.guide.doubts(periods, speeds) if ridge else Doubts(*np.zeros((5, len(times))))
     # Noise tilts the envelope by rms / (√2 pulse), and the top slides by that tilt over its curvature.
     noise = arrivals.broadenings.clip(1, 1.5) ** 2 * pulses / (math.sqrt(2) * arrivals.snrs)
-    interference = pulses * np.minimum(np.linalg.norm(parts, axis=0), 1.5)
-    at_sea = _sea_error(arrivals, spectrum, np.hypot(noise, interference), on_ridge, near)
-    modes = [FOLLOWER * followers * times, USURPER * usurpers * times, at_sea, _ridge_error(arrivals, ridge)]
-    wavelengths = arrivals.periods * spectrum.distance / times
-    overtones = np.minimum(spectrum.source.depth / (OVERTONE_DEPTHS[spectrum.wave] * wavelengths), 1) ** 4
+
+    room = doubts.behind + OVERTONE_ROOM * doubts.ahead + RIVAL_ROOM * np.sqrt(near @ arrivals.rivals.clip(max=3))
+    room *= 1 if spectrum.is_noise else EARTHQUAKE
+    signs = _signs(arrivals, noise, (lateness - usual) * times / pulses, ridge, near)
+    without_noise = np.maximum(signs - ROUGHNESS * noise / times - WIGGLE * noise / pulses, 0)
+    # However clean a pick is, it is worth little where the likely earths are all far from it.
+    whole, lasting = (
+        times * np.minimum(np.hypot((room * each) ** POWER, doubts.away**2 / 2), OVERTONE_LEAD)
+        for each in (signs, without_noise)
+    )
     # A dip in a correlation's spectrum is left by whitening, and unlike a source's node it turns no phase.
     has_holes = not spectrum.is_noise or bool(settings.drop_spectral_holes)
     return Errors(
-        noise=noise,
-        interference=interference,
-        hole=has_holes * arrivals.periods * _hole_delays(arrivals, on_ridge, near),
-        mode=np.linalg.norm(modes, axis=0),
-        source=np.hypot(OVERTONE_LEAD * overtones * times, spectrum.source.delay_sigma),
+        noise=noise * np.hypot(1, STEEPNESS * doubts.slopes),
+        interference=whole,
+        chance=np.sqrt(whole**2 - lasting**2),
+        hole=has_holes * periods * _hole_delays(arrivals, on_ridge, near),
+        source=np.hypot(times * _excited(spectrum, periods, speeds, doubts), spectrum.source.delay_sigma),
     )
+
+
+def _signs(arrivals: Arrivals, noise: Floats, wiggles: Floats, ridge: Ridge | None, near: Floats) -> Floats:
+    """How unlike a lone, clear wave the arrivals are, given their errors from noise (s) and wiggles (pulses)."""
+    logs = np.log(arrivals.times)
+    bends = np.sqrt(near @ (logs - near @ logs) ** 2)
+    signs = ROUGHNESS * (noise / arrivals.times + bends) + WIGGLE * np.sqrt(near @ wiggles**2)
+    if ridge is not None:
+        # A ridge ends where something else takes over, and a short one may be any arrival.
+        signs += SHORTNESS * (ridge.shortest / ridge.longest) ** 2
+        signs += SHORT_END * np.minimum(ridge.shortest / arrivals.periods, 1) ** 4
+    return np.asarray(signs)
+
+
+def _excited(spectrum: Spectrum, periods: Floats, speeds: Floats, doubts: Doubts) -> Floats:
+    """The error from the overtones that a source excites, as a share of the travel time. Units are s and km/s."""
+    deep = np.minimum(spectrum.source.depth / (OVERTONE_DEPTHS[spectrum.wave] * periods * speeds), 1) ** 4
+    error = deep * np.hypot(OVERTONE_LEAD * deep, DEEP * doubts.ahead)
+    if spectrum.wave == "love" and not spectrum.is_noise:
+        error = np.hypot(error, BLEND * doubts.blended * np.minimum(speeds / MANTLE, 1) ** 8)
+    return np.asarray(np.minimum(error, OVERTONE_LEAD))
 
 
 def _averaging(axis: Floats, weights: Floats | Flags, width: float) -> Floats:
     """The matrix of a running Gaussian mean over that width. An arrival of no weight counts only for itself."""
     matrix = np.exp(-0.5 * ((axis[:, None] - axis) / width) ** 2) * weights + np.diag(weights == 0)
     return np.asarray(matrix / matrix.sum(axis=1, keepdims=True))
-
-
-def _carried_down(doubts: Floats, axis: Floats, is_seen: Flags) -> Floats:
-    """The greatest doubt at each ln(period) or a longer one, within each stretch in which the wave is seen.
-
-    An unbroken ridge follows one mode, and at shorter periods a slow fundamental mode fades from sight.
-    """
-    doubts = is_seen * (_averaging(axis, is_seen, NEIGHBOURHOOD) @ doubts)
-    for first, last in true_runs(is_seen):
-        doubts[first:last] = np.maximum.accumulate(doubts[first:last][::-1])[::-1]
-    return np.asarray(doubts)
-
-
-def _ridge_error(arrivals: Arrivals, ridge: Ridge | None) -> Floats:
-    """In s. A ridge ends where something else takes over, and a short one may be any arrival."""
-    if ridge is None:
-        return np.zeros(len(arrivals.times))
-    inside = np.log(np.minimum(arrivals.periods / ridge.shortest, ridge.longest / arrivals.periods))
-    at_an_end = np.interp(inside, (0, END_SPAN), (1, 0)) * np.minimum(
-        END_ERROR * arrivals.times, 2 * arrivals.pulses
-    )
-    shortness = max(1 - math.log(ridge.longest / ridge.shortest) / FULL_SPAN, 0)
-    return np.asarray(np.hypot(at_an_end, OVERTONE_LEAD * shortness * arrivals.times))
-
-
-def _sea_error(
-    arrivals: Arrivals, spectrum: Spectrum, errors: Floats, on_ridge: Flags, near: Floats
-) -> Floats:
-    """In s: the error from overtones on a path too fast for a continent. `errors` are the picks' others, s.
-
-    In the mantle all Love modes have much the same group velocity, and an earthquake excites them together.
-    The fundamental Rayleigh mode instead plunges to the speed of the water at short periods and fades, while
-    an overtone carries the ridge on as if nothing had happened. Only the plunge itself is steep.
-    """
-    periods, times, distance = arrivals.periods, arrivals.times, spectrum.distance
-    on_land = np.interp(periods, *ON_LAND[spectrum.wave])
-    if spectrum.wave == "love":
-        in_mantle = np.clip((distance / times - on_land) / LAND_MARGIN, 0, 1)
-        return np.asarray(BLEND * in_mantle * times * (not spectrum.is_noise))
-    # One band speaks for another here, so only what is sure counts: clear of its error, and of the body waves.
-    telling = on_ridge & (periods > WATER_PERIODS[0]) & (times > 4 * periods)
-    if telling.sum() < 2:
-        return np.zeros(len(times))
-    in_mantle = np.clip((distance / (times + errors) - on_land) / LAND_MARGIN, 0, 1)
-    # A stray pick or two make no sea, and most of a filter's width does.
-    is_sea = np.interp((near @ (telling * in_mantle))[telling].max(), (0.25, 0.75), (0, 1))
-    flatness = np.clip(1 + np.gradient(near @ np.log(times), np.log(periods)), 0, 1)
-    in_water = np.interp(periods, WATER_PERIODS, (1, 0)) * flatness
-    in_water *= in_corridor(spectrum.corridor, periods, np.full(len(periods), WATER_SPEED))
-    # The fundamental mode may be anywhere between the pick and the water's own wave.
-    return np.asarray(0.5 * is_sea * in_water * np.maximum(distance / WATER_SPEED - times, 0))
 
 
 def dips(arrivals: Arrivals) -> Floats:
@@ -175,7 +139,7 @@ def _hole_delays(arrivals: Arrivals, on_ridge: Flags, near: Floats) -> Floats:
     """In periods. A node shows as a dip, or where body waves fill that, as a wave that fades among them."""
     logs = np.log(arrivals.amplitudes)
     back = np.log(arrivals.periods[:, None] / arrivals.periods)
-    falls = np.where((back > 0) & (back < FADING_SPAN) & on_ridge, logs - logs[:, None], 0).max(axis=1)
+    falls = np.where((back > 0) & (back < 1) & on_ridge, logs - logs[:, None], 0).max(axis=1)
     fading = FADING * np.clip((falls - USUAL_FALL) * arrivals.precursors, 0, None)
     return np.asarray(np.maximum(DIP * dips(arrivals), near @ fading.clip(max=1)).clip(max=1))
 
