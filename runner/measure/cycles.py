@@ -26,7 +26,7 @@ Reference = LayeredModel | Sequence[Curve] | None
 FITTED_PERIODS, FITTED_SPAN = 8, 3.0
 MOST_COUNTS = 7
 FEWEST_CYCLES = 0.2
-SURE_BRANCH = 0.97
+SURE_BRANCH = 0.95
 # In a diffuse field ZZ is J₀(kr) and TT is J₀(kr) − J₂(kr) (Aki 1957). Their positive lags have the
 # phase lag kr − π/4 + b/kr, with this b, which matters within a few wavelengths.
 NEAR_FIELD: dict[Wave, float] = {"rayleigh": -1 / 8, "love": 7 / 8}
@@ -85,7 +85,7 @@ def settle_cycles(
     fits_none = half + math.log(HALF_CYCLE_ODDS) > logs.max()
     chances = np.exp(logs - logs.max()) / np.exp(logs - logs.max()).sum()
     whole, doubt = int(counts[logs.argmax()]), ""
-    error = math.sqrt(chances @ (counts - whole) ** 2) * (chances.max() < SURE_BRANCH and reference is None)
+    error = math.sqrt(np.average((counts - whole) ** 2, weights=np.sqrt(chances))) * (chances.max() < SURE_BRANCH and reference is None)
     if fits_none:
         doubt = (
             f"it lies half a cycle from {'any layered earth' if reference is None else 'the reference'}. Check the "

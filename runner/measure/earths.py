@@ -13,7 +13,7 @@ from runner.forward import dispersion
 NUMBERS = 22
 GRANITE = 3.4  # km/s
 CRUST_AND_MANTLE = ((3.1, 3.7), (3.15, 3.9), (3.5, 4.2), (4.15, 4.85), (4.05, 4.7), (5, 6.5))  # Vs, km/s
-TRIALS = 2000
+TRIALS = 1500
 SEA_SHARE = 0.15
 # Each curve is fitted from this many random earths. After each round of steps, the worse half of its fits is
 # given up, and so is any fit whose log probability is this far behind the best.
@@ -48,11 +48,11 @@ def layers(numbers: Floats, is_sea: Flags) -> tuple[Floats, Floats, Floats, Floa
     parts = np.array([about(size, 0.5) for size in (1, 1.5, 2)])
     parts /= parts.sum(axis=0)
     # Sediments stiffen as a power of their depth, and thicker cover is older. None gets as stiff as granite.
-    base, power = about(2.2 * cover**0.42, 0.6), between(0.1, 0.5)
+    base, power = about(2.2 * cover**0.42, 0.5), between(0.15, 0.5)
     soft = np.array([about(base * depth**power, 0.1) for depth in np.cumsum(parts, axis=0) - parts / 2])
     soft /= (1 + (soft / GRANITE) ** 4) ** (1 / 4)
     softest = np.minimum(1.3 * soft[-1], GRANITE)
-    weathered = softest + (GRANITE - softest) * np.sqrt(ndtr(next(columns)))
+    weathered = softest + (GRANITE - softest) * ndtr(next(columns)) ** 0.75
     vs = np.vstack([soft, weathered, *(between(*limits) for limits in CRUST_AND_MANTLE)])
 
     crust, upper = between(np.where(is_sea, 4, 20), np.where(is_sea, 14, 80)), between(0.15, 0.5)

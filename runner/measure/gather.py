@@ -93,7 +93,7 @@ class Gather:
         self.sources.append(spectrum.source)
         self.shortest = min(self.shortest, spectrum.shortest)
         self.longest = max(self.longest, spectrum.longest)
-        self.slowest = min(self.slowest, spectrum.distance / min(spectrum.latest, spectrum.end))
+        self.slowest = min(self.slowest, spectrum.distance / spectrum.horizon)
         self.fastest = max(self.fastest, spectrum.distance / spectrum.earliest)
 
     def add_substack(self, record: Record, settings: MeasurementSettings) -> None:

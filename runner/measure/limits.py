@@ -11,7 +11,7 @@ from runner.messages import setting
 
 # A longer path is measured at longer periods, which sample deeper and faster ground.
 _DISTANCES = np.log([0.05, 1.0, 10.0, 100.0, 500.0, 5000.0])  # km
-_SLOWEST = np.log([0.03, 0.06, 0.2, 0.5, 0.8, 1.2])  # km/s
+_SLOWEST = np.log([0.03, 0.06, 0.25, 0.9, 1.5, 1.5])  # km/s
 _TYPICAL = np.log([0.2, 0.5, 1.5, 2.7, 3.0, 3.5])  # km/s
 FASTEST = 5.5  # km/s
 CORRIDOR_WIDTH = 0.15  # on each side of a user's rough curve, as a share of its velocity

@@ -12,7 +12,8 @@ from runner.data.measurement import Branches, Verdict
 from runner.measure.cycles import Choice, Reference, settle_cycles, wavelengths
 from runner.measure.gather import Gather
 from runner.measure.group.curve import Picking
-from runner.measure.group.ridge import NOISE_PEAK, Ridge
+from runner.measure.group.filters import NOISE_PEAK
+from runner.measure.group.ridge import Ridge
 from runner.measure.group.uncertainty import shared_sigma, sigma_of_mean
 from runner.measure.rules import blurs_the_phase, runaways
 from runner.messages import abridged
@@ -62,7 +63,6 @@ def read_phases(
                 break
             picks.verdicts[row, astray] = Verdict.RUNAWAY
             velocities[row] = np.nan
-    velocities[blurs_the_phase(picks, settings)] = np.nan
     return Phases(velocities, sigmas, choices)
 
 
@@ -74,7 +74,7 @@ def _unbroken(periods: Floats, lags: Floats, trend: Floats, verdicts: Integers, 
     kept = np.flatnonzero(verdicts == Verdict.KEPT)
     if not len(kept):
         return kept
-    columns = np.append(kept, kept[-1] + 1 + np.flatnonzero(np.cumprod(near[kept[-1] + 1 :])))
+    columns = np.append(kept, kept[-1] + 1 + np.flatnonzero(near[kept[-1] + 1 :]))
     gaps = np.diff(np.log(periods[columns])) * (np.diff(columns) > 1)
     doubts = np.maximum(
         np.abs(np.diff(np.unwrap(lags[columns]))), BEND_TOLERANCE * gaps * np.abs(np.diff(trend[columns]))
@@ -93,6 +93,7 @@ def phase_curve(
     A correlation whose count of cycles is in doubt is left out. Where all are, there are branches but no curve.
     """
     kept = (picking.picks.verdicts == Verdict.KEPT) & reported
+    kept &= ~blurs_the_phase(picking.picks, settings)
     known = kept & np.isfinite(phases.velocities)
     choices = {row: choice for row, choice in phases.choices.items() if known[row].any()}
     withheld = [
@@ -113,7 +114,7 @@ def phase_curve(
         warnings.insert(
             0,
             f"{gather.wave.capitalize()} phase velocity is left out at {lost} of the group curve's periods, "
-            "where another arrival blurs it or the count of cycles could not be carried across a gap.",
+            "where the count of cycles could not be carried across a gap.",
         )
     if not columns.any():
         return None, None, warnings

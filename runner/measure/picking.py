@@ -24,9 +24,10 @@ from runner.progress import progress
 # Of the highest peak: the lowest that `picks: peaks` reports.
 WEAKEST_RAW_PEAK = 0.5
 FEWEST_SUBSTACKS = 3
-KP=0.4
-# For `refined`: the weight of smoothness against picks in units of their errors; see `smoothest`.
-RSTIFF = 5e5
+# What moves a group by a pulse turns its phase by this many radians.
+PHASE_PER_PULSE = 0.4
+# For `refined`: the weight of the correction's smoothness against picks in units of their errors; see `smoothest`.
+STIFFNESS = 5e5
 # In periods of delay: below this, the linear theory of the filter's smoothing is itself in error.
 SMALLEST_ERROR = 0.004
 # No record weighs more in the ridge than one whose error is this share of the travel time.
@@ -70,7 +71,7 @@ def pick_records(
         if len(substacks := gather.substacks.get(spectrum.label, [])) >= FEWEST_SUBSTACKS:
             noise, lag_noise = _standard_errors(substacks, matched, ridge)
         speeds = spectrum.distance / arrivals.times
-        lag_sigmas = np.hypot(lag_noise, KP * errors.interference / arrivals.pulses)
+        lag_sigmas = np.hypot(lag_noise, PHASE_PER_PULSE * errors.interference / arrivals.pulses)
         per_second = speeds / arrivals.times
         numbers[:, row, columns] = (
             speeds,
@@ -178,4 +179,4 @@ def refined(ridge: Ridge, spectra: Sequence[Spectrum], settings: MeasurementSett
     blur = np.exp(-alpha * (np.outer(periods[known], ridge.frequencies) - 1) ** 2) * ridge.frequencies
     blur /= blur.sum(axis=1, keepdims=True)
     wanted = (shares * departures).sum(axis=0)[known]
-    return replace(ridge, slownesses=ridge.slownesses * np.exp(smoothest(blur, wanted, sigmas[known], RSTIFF)))
+    return replace(ridge, slownesses=ridge.slownesses * np.exp(smoothest(blur, wanted, sigmas[known], STIFFNESS)))

@@ -20,9 +20,9 @@ from runner.measure.limits import fewest_wavelengths, in_corridor
 from runner.measure.spectrum import Spectrum
 
 EDGE_CLEARANCE = 1.5  # pulses
-# Of the travel time. An error that a pick's shape puts above this is itself little better than a guess.
-LARGEST_ERROR = 0.06
-LARGEST_STRAY = 0.2
+# Of the travel time. An error that a pick's shape puts above this is itself little better than a guess. An
+# earthquake's may be larger from interference, which is allowed for more warily there.
+LARGEST_ERROR, LARGEST_IN_EARTHQUAKE = 0.06, 0.2
 # The curvature of ln(amplitude) beyond which a misshapen pulse is put down to a notch.
 NOTCH = 10.0
 # Of the wave's height. An arrival near zero lag that is this strong blends with the wave at long periods.
@@ -38,9 +38,8 @@ SHORTEST_RUN = 0.17
 # The group outruns the phase only where stiff ground lies on soft, and then by under this share. From this period
 # (s) on, the lid and the asthenosphere under an ocean allow twice that.
 GROUP_EXCESS, LID_PERIOD = 0.05, 20.0
-PHASE_LIMIT=0.03
 # The least probability of the chosen count of cycles.
-LIKELY_BRANCH = 0.83
+LIKELY_BRANCH = 0.85
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ def _outside_the_window(of: Evidence) -> Flags:
     """The velocity window and the corridor are what the user allows."""
     times, spectrum = of.arrivals.times, of.spectrum
     allowed = in_corridor(spectrum.corridor, of.arrivals.periods, spectrum.distance / times)
-    return ~allowed | (times < spectrum.earliest) | (times > spectrum.latest)
+    return ~allowed | (times < spectrum.earliest) | (times > spectrum.horizon)
 
 
 def _in_a_hole(of: Evidence) -> Flags:
@@ -95,7 +94,8 @@ def _interfered_with(of: Evidence) -> Flags:
     """An overtone, a body wave or a second path moves the peak, or makes it one ripple among many."""
     # Raw peaks are meant to hold every arrival, and dispersion itself misshapes a pulse unless it is undone.
     is_one_pulse = of.settings.picks == "stack" and of.settings.phase_matched
-    return is_one_pulse & (of.errors.interference > LARGEST_STRAY * of.arrivals.times)
+    largest = LARGEST_ERROR if of.spectrum.is_noise else LARGEST_IN_EARTHQUAKE
+    return is_one_pulse & (of.errors.interference > largest * of.arrivals.times)
 
 
 # A pick gets the verdict of the first rule that it breaks.
@@ -176,7 +176,7 @@ def runaways(periods: Floats, group: Floats, phase: Floats, settings: Measuremen
 
 def blurs_the_phase(picks: Picks, settings: MeasurementSettings) -> Flags:
     """`interference`, for phase velocity, which is worth having only where it is far finer than the group's."""
-    return (picks.shape_sigmas > PHASE_LIMIT * picks.velocities) & settings.applies("interference")
+    return (picks.shape_sigmas > LARGEST_ERROR / 2 * picks.velocities) & settings.applies("interference")
 
 
 def is_doubtful(probability: float) -> bool:

@@ -32,6 +32,8 @@ class Spectrum:
         begin, end: the stretch of the record that was transformed.
         distance: km.
         earliest, latest: the arrival times that the velocity window allows.
+        horizon: the time up to which waves are sought. Unless the user has set the window, it is twice `latest`,
+            since a deep basin or a sea can be slower than that, and a slower wave unmasks an overtone.
         first_rival: the time from which other arrivals count against a pick.
         corridor: the user's, outside which none does.
         nyquist_limit: the shortest period that the sampling allows, s.
@@ -50,6 +52,7 @@ class Spectrum:
     source: Source
     earliest: float
     latest: float
+    horizon: float
     first_rival: float
     corridor: Corridor | None
     alpha: float
@@ -89,6 +92,7 @@ def spectrum_of(record: Record, settings: MeasurementSettings, is_noise: bool) -
     samples = np.asarray(record.samples[first : last + 1], dtype=np.float64)
     source = source_of(record, is_noise)
     begin = record.start + first * record.dt - source.delay
+    end = begin + (len(samples) - 1) * record.dt
 
     samples = _detrended(samples / np.abs(samples).max())
     longest_taper = TAPER_SHARE * len(samples)
@@ -111,11 +115,12 @@ def spectrum_of(record: Record, settings: MeasurementSettings, is_noise: bool) -
         gains=_levelling(values, alpha) if settings.centroid_correction else np.ones(len(values)),
         step=step,
         begin=begin,
-        end=begin + (len(samples) - 1) * record.dt,
+        end=end,
         distance=record.distance,
         source=source,
         earliest=earliest,
         latest=latest,
+        horizon=min(latest if settings.min_velocity else 2 * latest, end),
         first_rival=earliest if settings.max_velocity else min(earliest, first_body_wave),
         corridor=settings.corridor_of(wave),
         alpha=alpha,

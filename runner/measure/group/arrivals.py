@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from runner.data.arrays import Flags, Floats
-from runner.measure.group.filters import APART, TINY, Packets, maxima, vertices
-from runner.measure.group.ridge import NOISE_PEAK, Ridge
+from runner.measure.group.filters import APART, NOISE_PEAK, TINY, Packets, maxima, vertices
+from runner.measure.group.ridge import Ridge
 from runner.measure.limits import in_corridor
 from runner.measure.spectrum import Spectrum
 
@@ -103,7 +103,7 @@ def _other_arrivals(packets: Packets, peaks: Floats, heights: Floats, snrs: Floa
     A user who narrows the velocity window has ruled the rest out, so the search then narrows with it.
     """
     spectrum = packets.spectrum
-    times = np.linspace(spectrum.first_rival, min(spectrum.latest, spectrum.end), RIVAL_PROBES + 1)[1:]
+    times = np.linspace(spectrum.first_rival, spectrum.horizon, RIVAL_PROBES + 1)[1:]
     lags = (times - peaks[:, None]) / packets.pulses[:, None]
     envelopes = np.exp(packets.log_envelopes(times)) / heights[:, None]
     others = np.maximum(envelopes - np.exp(-0.5 * lags**2) - NOISE_PEAK / snrs[:, None], 0)

@@ -13,6 +13,7 @@ CUT_OFF = 4.5  # in widths of the filter
 NOISE_PROBES = 128
 # The envelope of Gaussian noise has a Rayleigh distribution, with this median for an rms of 1.
 RAYLEIGH_MEDIAN = math.sqrt(2 * math.log(2))
+NOISE_PEAK = 2.2  # the highest of a few peaks of noise, over its rms
 # In pulses: this far from an arrival, the envelope no longer depends on it.
 APART = 2.5
 TINY = 1e-30

@@ -18,12 +18,11 @@ from runner.measure.earths import layers, random_earths
 STEP = 0.15  # in ln(period), between the periods at which the earths are known: about a filter's width
 BLOCK = 8  # of those periods are worked out and kept together
 NO_MODE = 3.0  # a ln(velocity) beyond any image
-# How likely a period's image is if an earth explains none of it, and if its overtone does while the fundamental
-# mode is out of sight. It is 1 if the fundamental mode does.
-UNEXPLAINED, OVERTONE = 0.08, 0.4
-DAMPING = 80  # cycles of further travel leave 1/e of a wave, for a Q of 250
-LATE = 1.8  # what an earth loses in log likelihood if all that is seen comes after its fundamental mode
-MOST_EARTHS = 200
+# How likely a period's image is if an earth explains none of it, and if its overtone does, beside 1 if its
+# fundamental mode does. The overtone counts twice where the fundamental mode would come after the records end.
+UNEXPLAINED, OVERTONE = 0.1, 0.2
+LATE = 2.0  # what an earth loses in log likelihood if all that is seen comes after its fundamental mode
+MOST_EARTHS = 600
 TOLERANCE = 0.05  # in ln(velocity): how near the truth the best of so few earths come
 BLUR = 0.8  # in pulses: how far the filter spreads an arrival to each side
 
@@ -37,13 +36,15 @@ class Doubts:
         ahead: the rms share by which it is faster, in the earths whose overtone it would be.
         away: the mean share by which it is either, in all of them.
         blended: the probability that the overtone arrives with it.
-        slopes: the size of d ln U / d ln T.
+        explained: the probability that either mode does.
+        slopes: the size of the fundamental mode's d ln U / d ln T.
     """
 
     behind: Floats
     ahead: Floats
     away: Floats
     blended: Floats
+    explained: Floats
     slopes: Floats
 
 
@@ -65,36 +66,36 @@ class Guide:
     def _rows(self, periods: Floats) -> Integers:
         return np.asarray(np.abs(np.log(periods)[:, None] - self.axis).argmin(axis=1))
 
-    def _leads(self, periods: Floats, velocities: Floats, mode: int) -> Floats:
-        """By what share velocities (periods, any) exceed each earth's range; (periods, any, earths)."""
-        logs = np.log(velocities, dtype=np.float32)[..., None]
-        return np.asarray(logs - logs.clip(*self.ranges[mode][:, self._rows(periods), None]))
-
-    def _nearness(self, periods: Floats, velocities: Floats, mode: int) -> Floats:
-        return np.exp(-0.5 * (self._leads(periods, velocities, mode) / TOLERANCE) ** 2)
-
-    def support(self, periods: Floats, velocities: Floats, mode: int = 0) -> Floats:
-        """The probability that the mode runs near velocities (periods, any)."""
-        return np.asarray(self._nearness(periods, velocities, mode) @ self.weights)
+    def support(self, periods: Floats, velocities: Floats) -> Floats:
+        """The probability that the fundamental mode runs near each place of an image, (periods, velocities)."""
+        logs = np.log(velocities, dtype=np.float32)
+        coarse = logs[:: math.ceil(TOLERANCE / (logs[1] - logs[0]))]
+        known = _nearness(_leads(coarse[:, None], self.ranges[0][:, :, None])) @ self.weights
+        return np.array([np.interp(logs, coarse, row) for row in known])[self._rows(periods)]
 
     def doubts(self, periods: Floats, velocities: Floats) -> Doubts:
         """What the earths say against a pick at each period."""
-        picks = velocities[:, None]
-        leads, is_overtone = self._leads(periods, picks, 0)[:, 0], self._nearness(periods, picks, 1)[:, 0]
-        # An overtone is a grave error, so the less likely earths have more of a say in it.
+        ranges, logs = self.ranges[:, :, self._rows(periods)], np.log(velocities, dtype=np.float32)[:, None]
+        leads, is_overtone = _leads(logs, ranges[0]), _nearness(_leads(logs, ranges[1]))
+        # To take an overtone for the fundamental mode is a grave error, so unlikely earths have more say in that.
         wary = np.sqrt(self.weights) / np.sqrt(self.weights).sum()
         return Doubts(
             behind=np.sqrt(leads.clip(max=0) ** 2 @ self.weights),
             ahead=np.sqrt((is_overtone * leads.clip(min=0) ** 2) @ wary),
             away=np.abs(leads) @ self.weights,
             blended=is_overtone @ self.weights,
-            slopes=self.slopes(periods),
+            explained=np.maximum(_nearness(leads), is_overtone) @ self.weights,
+            slopes=(ranges[0, 1] - ranges[0, 0]) @ self.weights / (2 * STEP),
         )
 
-    def slopes(self, periods: Floats) -> Floats:
-        """The size of d ln U / d ln T that the fundamental mode is expected to have."""
-        slowest, fastest = self.ranges[0][:, self._rows(periods)]
-        return np.asarray((fastest - slowest) @ self.weights / (2 * STEP))
+
+def _leads(logs: Floats, ranges: Floats) -> Floats:
+    """How far ln(velocity) lies above a range; negative below it."""
+    return np.asarray(logs - np.clip(logs, ranges[0], ranges[1]))
+
+
+def _nearness(leads: Floats) -> Floats:
+    return np.exp(-0.5 * (leads / TOLERANCE) ** 2)
 
 
 def guide_between(periods: Floats, slowest: Floats, fastest: Floats) -> Guide:
@@ -113,9 +114,11 @@ def _block(wave: Wave, block: int) -> Floats:
 
 def _curves(wave: Wave, periods: Floats) -> tuple[Floats, Floats]:
     """An axis of ln(period) that reaches a step beyond ascending periods (s), and `_block`'s values on it."""
-    first, last = round(math.log(periods[0]) / STEP) - 1, round(math.log(periods[-1]) / STEP) + 1
+    first, last = round(math.log(periods[0]) / STEP) - 2, round(math.log(periods[-1]) / STEP) + 2
     blocks = np.hstack([_block(wave, block) for block in range(first // BLOCK, last // BLOCK + 1)])
-    return STEP * np.arange(first, last + 1.0), blocks[:, first % BLOCK :][:, : last + 1 - first]
+    curves = blocks[:, first % BLOCK :][:, : last + 1 - first]
+    # Thicker or thinner layers only move an earth's curves along the axis, so each earth serves as three.
+    return STEP * np.arange(first + 1.0, last), np.dstack([curves[:, :-2], curves[:, 1:-1], curves[:, 2:]])
 
 
 def ceiling(wave: Wave, periods: Floats) -> Floats:
@@ -163,15 +166,13 @@ def guide_through(wave: Wave, seen: Sightings) -> Guide:
 def _log_likelihoods(seen: Sightings, rows: Integers, curves: Floats, ranges: Floats) -> Floats:
     """Of those rows of the image, (rows, earths), given each earth's `curves` and `ranges` at their periods."""
     speeds, axis = np.exp(curves), np.log(seen.velocities, dtype=np.float32)
-    cycles = (seen.distance / seen.periods[rows, None]).astype(np.float32) / speeds
-    blur = BLUR * seen.pulse / cycles
+    blur = (BLUR * seen.pulse * seen.periods[rows, None] / seen.distance).astype(np.float32) * speeds
     # The columns of the image over which each mode's wave would be spread.
     low, high = ((bound - axis[0]) / (axis[1] - axis[0]) for bound in (ranges[:, 0] - blur, ranges[:, 1] + blur))
     shares = seen.evidence[rows] / seen.evidence[rows].sum(axis=1, keepdims=True)
     fundamental = _overlaps(shares, low[0], high[0])
     overtone = _overlaps(shares, np.clip(high[0], low[1], high[1]), high[1])
-    in_sight = np.exp(np.minimum(cycles[1] - cycles[0], 0) / DAMPING) * (speeds[0] > seen.horizon)
-    likelihoods = UNEXPLAINED + fundamental + OVERTONE * (1 - in_sight) * overtone
+    likelihoods = UNEXPLAINED + fundamental + OVERTONE * (1 + (speeds[0] < seen.horizon)) * overtone
     return np.asarray(np.log(likelihoods) - LATE * _sums(shares, low[0]))
 
 

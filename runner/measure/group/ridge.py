@@ -8,26 +8,17 @@ import numpy as np
 from runner.config.measurement import MeasurementSettings
 from runner.data.arrays import Flags, Floats
 from runner.measure.gather import Gather
-from runner.measure.group.filters import APART, TINY, Packets, maxima, significances, vertices
-from runner.measure.group.guide import STEP, TOLERANCE, Guide, Sightings, ceiling, guide_between, guide_through
-from runner.measure.group.stack import LogStack, scaled
-from runner.measure.limits import corridor_bounds, fewest_wavelengths, filter_alpha
-from runner.measure.spectrum import PERIOD_MARGIN, Spectrum
-from runner.progress import progress
+from runner.measure.group.filters import APART, NOISE_PEAK, TINY, maxima, vertices
+from runner.measure.group.guide import Guide
+from runner.measure.group.survey import Survey, guide_of, sureness, survey_of
+from runner.measure.limits import fewest_wavelengths
+from runner.measure.spectrum import PERIOD_MARGIN
 
 # Per row and in ln(period): under half the width of any default filter, so that a true ridge has no jumps.
 PERIOD_STEP = 0.05
 MOST_PEAKS_PER_PERIOD = 5
-# The highest of a few peaks of noise, over its rms.
-NOISE_PEAK = 2.2
 # A peak adds to a ridge's score where it holds more than this share of the energy that the guide supports.
 BREAK_EVEN_SHARE = 0.25
-# Overtones and scattered waves grow along the path, so evidence from more pulses of travel counts less.
-CLEAN_PULSES = 15
-LINK, STEEP, SLACK = 0.6, 1.5, 0.15
-FLOOR=0.2
-FLOOR2=0.01
-EXPLAINED=0.2
 # Each row costs this much, and twice that in a gap, which may be this many rows wide: a hole or a noise peak.
 ROW_COST, WIDEST_GAP = 0.08, 10
 LOWEST_SCORE = 2.6
@@ -93,101 +84,39 @@ def find_ridge(gather: Gather, velocities: Floats, settings: MeasurementSettings
     periods = np.exp(np.arange(math.log(shortest), math.log(longest), PERIOD_STEP))
     if len(periods) < 2:
         return None
-    corridor = settings.corridor_of(gather.wave)
-    slowest, fastest = corridor_bounds(corridor, periods)
-    rivals = (velocities >= slowest[:, None]) & (velocities <= fastest[:, None])
-    if not (corridor or settings.max_velocity) and settings.applies("velocity_window"):
-        fastest = ceiling(gather.wave, periods)
-    allowed = rivals & (velocities <= fastest[:, None])
-    stack, noise = LogStack(periods, velocities), np.zeros(len(periods))
-    for spectrum in progress(gather.spectra, "filtering", len(gather.labels)):
-        noise += _survey(spectrum, stack, allowed)
-    noise = np.where(stack.weights > 0, noise / np.maximum(stack.weights, 1e-9), np.inf)
-    snrs = NOISE_PEAK * rivals * np.exp(np.nan_to_num(stack.mean)) / noise[:, None].clip(1e-9)
-
-    distance = float(np.median(gather.distances))
-    sharpness = math.sqrt(2 * filter_alpha(distance, settings))  # a filter's frequency over its width
-    cycles = distance / np.outer(periods, velocities)
-    pulses = cycles * 2 * np.pi / sharpness
-    cleanness = np.sqrt(np.minimum(1, CLEAN_PULSES / pulses))
-    guide, is_unearthly = guide_between(periods, slowest.clip(velocities[0]), fastest.clip(max=velocities[-1])), False
-    if not corridor:
-        tops = snrs.argmax(axis=1)
-        trust = STEP * sharpness * _sureness(snrs.max(axis=1)) * cleanness[np.arange(len(tops)), tops]
-        evidence = np.maximum(np.sqrt(snrs / NOISE_PEAK) - 1, 0) / velocities
-        horizon = 0.0 if settings.min_velocity else velocities[0]
-        seen = Sightings(periods, velocities, evidence, trust, distance, sharpness / (2 * np.pi), horizon)
-        earths = guide_through(gather.wave, seen)
-        explained = np.maximum(*(earths.support(periods, velocities[tops, None], mode)[:, 0] for mode in (0, 1)))
-        is_unearthly = trust @ explained < EXPLAINED * trust.sum()
-        guide = guide if is_unearthly else earths
-
+    survey = survey_of(gather, periods, velocities, settings)
+    guide, is_unearthly = guide_of(survey, gather, settings)
     # A little beyond the limit, so that the last period that is kept has the ridge on both sides.
-    allowed &= cycles >= LENIENCE * fewest_wavelengths(gather.is_noise, settings)
-    peaks = _peaks(periods, velocities, snrs, cleanness * (allowed & (snrs > 0)), guide)
-    rows, columns = _best_course(peaks, guide.slopes(periods))
+    is_far = survey.cycles >= LENIENCE * fewest_wavelengths(gather.is_noise, settings)
+    peaks = _peaks(survey, is_far & (velocities <= survey.fastest[:, None]), guide)
+    rows, columns = _best_course(peaks, guide.doubts(periods, survey.fastest).slopes)
     # The log odds against noise, in which rows within one filter tell the same, and each record is one more chance.
-    odds = PERIOD_STEP * sharpness / APART * np.sum(peaks.snrs[rows, columns] ** 2 / 2 - NOISE_ODDS)
+    odds = PERIOD_STEP * survey.sharpness / APART * np.sum(peaks.snrs[rows, columns] ** 2 / 2 - NOISE_ODDS)
     if not rows or (
         odds - math.log(len(gather.labels)) < LOWEST_ODDS and settings.min_snr and settings.applies("noise")
     ):
         return None
     positions = peaks.positions[rows, columns]
-    widths = np.exp(positions) / velocities[0] / pulses[rows, 0]  # of an undispersed pulse, in ln(velocity)
+    widths = np.exp(positions) / velocities[0] / survey.pulses[rows, 0]  # of an undispersed pulse, in ln(velocity)
     return Ridge(*_smoothed(periods[0], np.array(rows), positions, widths), guide, is_unearthly)
 
 
-def _sureness(snrs: Floats) -> Floats:
-    """From 0 for what noise may give, to 1 at twice that signal-to-noise ratio."""
-    return np.clip(snrs / NOISE_PEAK - 1, 0, 1)
-
-
-def _survey(spectrum: Spectrum, stack: LogStack, allowed: Flags) -> Floats:
-    """Add a record to the stack at the periods where something in it stands above the noise.
-
-    Returns:
-        The height of a peak of noise in its image, times its weight, at each period.
-    """
-    rows = spectrum.can_filter(stack.periods)
-    image = np.full(allowed.shape, np.nan)
-    weights, noise = np.zeros((2, len(rows)))
-    packets, times = Packets(spectrum, stack.periods[rows]), spectrum.distance / stack.velocities
-    logs = packets.log_envelopes(times)
-    inside = allowed[rows] & (times >= spectrum.begin) & (times <= spectrum.end)
-    tops = np.where(maxima(logs) & inside, logs, -np.inf)
-    ratios = np.exp(tops.max(axis=1)) / packets.noise(times[tops.argmax(axis=1)])
-    snrs = significances(ratios, packets.pulses, spectrum)
-    weights[rows] = np.clip(snrs / NOISE_PEAK - 1, 0, 3)
-    # What is ruled out may stay a rival, but no stronger one than the best that is allowed.
-    logs = np.where(allowed[rows], logs, np.minimum(logs, tops.max(axis=1, keepdims=True).clip(-60)))
-    image[rows] = scaled(logs)
-    noise[rows] = NOISE_PEAK / np.maximum(snrs, 1) * np.exp(tops.max(axis=1) - logs.max(axis=1))
-    stack.add(image, weights)
-    return np.asarray(noise * weights)
-
-
-def _peaks(periods: Floats, velocities: Floats, snrs: Floats, weights: Floats, guide: Guide) -> _Peaks:
-    """The peaks of an image of signal-to-noise ratios, with a weight for each place.
-
-    Each scores by its share of the energy that the guide supports, as far as it stands above the noise.
-    """
-    image, axis = np.log(snrs + TINY), np.log(velocities)
+def _peaks(survey: Survey, allowed: Flags, guide: Guide) -> _Peaks:
+    """Each peak scores by its share of the energy that the guide supports, as far as it stands above the noise."""
+    image, axis = np.log(survey.snrs + TINY), np.log(survey.velocities)
     rows, count, step = np.arange(len(image))[:, None], len(axis), axis[1] - axis[0]
-    coarse = velocities[:: math.ceil(TOLERANCE / step)]
-    known = guide.support(periods, np.broadcast_to(coarse, (len(periods), len(coarse))))
-    support = np.array([np.interp(velocities, coarse, row) for row in known]) + FLOOR2
-    heights = np.where(maxima(image) & (weights > 0), support * snrs**2, 0)
+    support = guide.support(survey.periods, survey.velocities) + 1e-9
+    heights = np.where(maxima(image) & allowed, support * survey.snrs**2, 0)
     columns = np.argpartition(-heights, MOST_PEAKS_PER_PERIOD)[:, :MOST_PEAKS_PER_PERIOD]
     offsets, widths, _ = vertices(image, columns)
 
-    energy = np.cumsum(support * np.maximum(snrs**2 - NOISE_PEAK**2, 1e-9) / velocities, axis=1)
+    energy = np.cumsum(support * np.maximum(survey.snrs**2 - NOISE_PEAK**2, 1e-9) / survey.velocities, axis=1)
     valleys = maxima(-image)
     before = np.maximum.accumulate(np.where(valleys, np.arange(count), 0), axis=1)
     after = np.minimum.accumulate(np.where(valleys, np.arange(count), count - 1)[:, ::-1], axis=1)[:, ::-1]
     shares = (energy[rows, after[rows, columns]] - energy[rows, before[rows, columns]]) / energy[:, -1:]
-    shares *= FLOOR + (1 - FLOOR) * support[rows, columns]
-    snrs = snrs[rows, columns]
-    scores = weights[rows, columns] * (_sureness(snrs) * (shares - BREAK_EVEN_SHARE) - ROW_COST)
+    snrs, gains = survey.snrs[rows, columns], shares * support[rows, columns] - BREAK_EVEN_SHARE
+    scores = survey.cleanness[rows, columns] * (sureness(snrs) * gains - ROW_COST)
     scores[heights[rows, columns] == 0] = -np.inf
     return _Peaks(axis[columns] + step * offsets, step * widths, scores, snrs)
 
@@ -197,13 +126,13 @@ def _link_costs(peaks: _Peaks, slopes: Floats) -> Floats:
     back = np.arange(1, WIDEST_GAP + 1)
     earlier = np.maximum(np.arange(len(peaks.scores))[:, None] - back, 0)
     moves = np.abs(peaks.positions[:, :, None, None] - peaks.positions[earlier][:, None])
-    climbs = np.cumsum((STEEP * slopes + SLACK) * PERIOD_STEP)
+    climbs = np.cumsum(2 * slopes * PERIOD_STEP)  # in a gap the ridge may be twice as steep as the guide
     costs = np.where(
         moves < (climbs[:, None] - climbs[earlier])[:, None, :, None], 2 * ROW_COST * (back[:, None] - 1), np.inf
     )
     # However steep a true ridge is, dispersion widens its peak to more than the move from row to row.
     widths = np.minimum(peaks.widths[:, :, None], peaks.widths[earlier[:, 0]][:, None])
-    costs[:, :, 0] = np.where(moves[:, :, 0] < LINK * widths, 0, np.inf)
+    costs[:, :, 0] = np.where(moves[:, :, 0] < widths / 2, 0, np.inf)
     return costs
 
 

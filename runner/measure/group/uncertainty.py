@@ -11,7 +11,8 @@ from runner.data.curve import Wave
 from runner.measure.gather import Gather
 from runner.measure.group.arrivals import Arrivals
 from runner.measure.group.guide import Doubts
-from runner.measure.group.ridge import NOISE_PEAK, Ridge
+from runner.measure.group.filters import NOISE_PEAK
+from runner.measure.group.ridge import Ridge
 from runner.measure.spectrum import Spectrum
 
 # Each part has the form that its cause suggests, and a size that was fitted on the benchmark's tuning paths.
@@ -19,13 +20,13 @@ from runner.measure.spectrum import Spectrum
 NEIGHBOURHOOD = 0.15
 # A pick strays by the room that it has, times the signs that it does. The room is a share of the travel time: what
 # the guide's earths leave, and this much for other arrivals of the pick's own energy.
-OVERTONE_ROOM, RIVAL_ROOM = 0.6, 0.045
+OVERTONE_ROOM, RIVAL_ROOM, UNGUIDED_ROOM = 0.5, 0.045, 0.1
 # The signs are its noise and the bend of the curve (shares of the travel time), its wiggle about the ridge
 # (pulses), a short ridge, and the ridge's short end.
-ROUGHNESS, WIGGLE, SHORTNESS, SHORT_END = 45.0, 2.1, 10.0, 0.8
-EARTHQUAKE = 2.6  # times as much as a noise field, since it excites overtones and body waves more
+ROUGHNESS, WIGGLE, SHORTNESS, SHORT_END = 38.0, 2.3, 6.6, 0.6
+EARTHQUAKE = 2.7  # times as much as a noise field, since it excites overtones and body waves more
 POWER = 1.5  # large errors are rare, and far larger than the usual ones
-STEEPNESS = 5.0  # noise also shifts the period that a pick stands for, which matters on a steep branch
+STEEPNESS = 5.5  # noise also shifts the period that a pick stands for, which matters on a steep branch
 # Love modes all have much the same group velocity in the mantle, from this one (km/s) on, and an earthquake excites
 # them together. Their blend is off by this share.
 MANTLE, BLEND = 4.0, 0.025
@@ -38,7 +39,7 @@ FADING, USUAL_FALL = 0.75, 0.7
 # well ahead of the fundamental mode and Love overtones do not, so they blend with it sooner.
 OVERTONE_DEPTHS: dict[Wave, float] = {"rayleigh": 1.88, "love": 1.38}
 OVERTONE_LEAD = 0.3  # their usual lead, as a share of the travel time; no part of σ is larger
-DEEP = 15.0  # a deep source makes an overtone this much likelier than the guide takes it to be
+DEEP = 5.7  # a deep source makes an overtone this much likelier than the guide takes it to be
 
 
 @dataclass(frozen=True)
@@ -75,11 +76,12 @@ def errors_of(
     lateness = arrivals.offsets.clip(-2, 2) * pulses / times
     usual = _averaging(np.log(periods), on_ridge * (times / pulses) ** 2, 1) @ lateness * on_ridge
     speeds = spectrum.distance / times * (1 + usual)
-    doubts = ridge.guide.doubts(periods, speeds) if ridge else Doubts(*np.zeros((5, len(times))))
+    doubts = ridge.guide.doubts(periods, speeds) if ridge else Doubts(*np.zeros((6, len(times))))
     # Noise tilts the envelope by rms / (√2 pulse), and the top slides by that tilt over its curvature.
     noise = arrivals.broadenings.clip(1, 1.5) ** 2 * pulses / (math.sqrt(2) * arrivals.snrs)
 
     room = doubts.behind + OVERTONE_ROOM * doubts.ahead + RIVAL_ROOM * np.sqrt(near @ arrivals.rivals.clip(max=3))
+    room += UNGUIDED_ROOM * (ridge is not None and ridge.is_unearthly)
     room *= 1 if spectrum.is_noise else EARTHQUAKE
     signs = _signs(arrivals, noise, (lateness - usual) * times / pulses, ridge, near)
     without_noise = np.maximum(signs - ROUGHNESS * noise / times - WIGGLE * noise / pulses, 0)
