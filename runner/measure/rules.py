@@ -94,8 +94,8 @@ def _interfered_with(of: Evidence) -> Flags:
     """An overtone, a body wave or a second path moves the peak, or makes it one ripple among many."""
     # Raw peaks are meant to hold every arrival, and dispersion itself misshapes a pulse unless it is undone.
     is_one_pulse = of.settings.picks == "stack" and of.settings.phase_matched
-    largest = LARGEST_ERROR if of.spectrum.is_noise else LARGEST_IN_EARTHQUAKE
-    return is_one_pulse & (of.errors.interference > largest * of.arrivals.times)
+    largest = LARGEST_IN_EARTHQUAKE / (1 + of.spectrum.is_noise)
+    return is_one_pulse & (of.errors.lasting > largest * of.arrivals.times)
 
 
 # A pick gets the verdict of the first rule that it breaks.

@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from runner.config.measurement import MeasurementSettings
+from runner.data.measurement import RefusalError
 from runner.data.record import Event, Record, Station
+from runner.measure import measure_records
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,14 @@ def with_noise(record, level, seed, amplitude=np.ones_like):
     return replace(
         record, samples=record.samples + noise * level * np.abs(record.samples).max() / noise.std()
     )
+
+
+def evidence(records, **settings):
+    """The image and the picks, whether or not any period can be trusted."""
+    try:
+        return measure_records(records, MeasurementSettings(**settings)).diagnostics[0]
+    except RefusalError as refusal:
+        return refusal.measurement.diagnostics[0]
 
 
 def added(first, second, share):

@@ -10,7 +10,7 @@ from runner.config.measurement import MeasurementSettings as Settings
 from runner.data.measurement import RefusalError, Verdict
 from runner.measure import measure_records
 from runner.measure.rules import RULES_FOR_A_RECORD, runaways
-from tests.measure.synthetic import CRUST, Medium, added, wave_train, with_noise
+from tests.measure.synthetic import CRUST, Medium, added, evidence, wave_train, with_noise
 
 BAND = {"min_period": 8, "max_period": 40}
 
@@ -74,9 +74,7 @@ def test_bad_guidance_is_named(values, cause):
     ],
 )
 def test_a_rule_can_be_switched_off(rule, verdict, record):
-    with_it, without = (
-        measure([record], rules_off=off).diagnostics[0].picks.verdicts for off in (None, rule)
-    )
+    with_it, without = (evidence([record], **BAND, rules_off=off).picks.verdicts for off in (None, rule))
     assert verdict in with_it and verdict not in without
 
 

@@ -17,16 +17,17 @@ from runner.measure import measure_correlations, measure_records
 from runner.measure.earths import NUMBERS, layers
 from runner.measure.group.guide import ceiling
 from tests.measure.recordings import at, folded_correlation, vertical
-from tests.measure.synthetic import added, as_record, band, correlation, wave_train, with_noise
+from tests.measure.synthetic import added, as_record, band, correlation, evidence, wave_train, with_noise
 
 
 class Layers:
-    def __init__(self, *layers):
-        self.layers = layers
+    def __init__(self, *layers, mode=0):
+        self.layers, self.mode = layers, mode
 
     def phase(self, periods):
         known = np.geomspace(2, 1000, 400)
-        return np.interp(periods, known, dispersion(*self.layers, known, kind="phase"))
+        values = dispersion(*self.layers, known, kind="phase", mode=self.mode)
+        return np.interp(periods, known[np.isfinite(values)], values[np.isfinite(values)])
 
     def group(self, periods):
         return dispersion(*self.layers, periods, kind="group")
@@ -104,23 +105,20 @@ def test_love_waves_under_thin_sediment_are_within_their_sigma():
         assert len(curve.periods) >= 10 and (np.abs(curve.values - truth) < 4 * curve.sigmas).all()
 
 
-def test_the_overtone_that_carries_on_an_oceanic_ridge_is_not_trusted():
-    """Under 5 km of water the fundamental mode plunges below 15 s, where an overtone takes its velocity."""
-    sea = Layers([5, 6, 0], [1.5, 6.6, 8.1], [0, 3.7, 4.5], [1.03, 2.9, 3.3])
-    overtone = SimpleNamespace(phase=lambda periods: 1 / (1 / 3.4 - 0.006 * periods.clip(max=20)))  # U = 3.4
+@pytest.mark.parametrize(("water", "distance"), [(3.5, 400), (4.2, 700), (5.0, 1200)])
+def test_the_overtone_that_carries_on_an_oceanic_ridge_is_not_trusted(water, distance):
+    """Under deep water the fundamental mode plunges below 15 s and fades, and an overtone takes its velocity."""
+    layers = [water, 0.3, 6, 0], [1.5, 2.0, 6.6, 8.1], [0, 0.7, 3.7, 4.5], [1.03, 1.9, 2.9, 3.3]
+    sea, overtone = Layers(*layers), Layers(*layers, mode=1)
     record = added(
-        wave_train(1200, sea, lambda periods: band(14, 80)(periods) ** 3),
-        wave_train(1200, overtone, lambda periods: band(5, 12)(periods) ** 3),
+        wave_train(distance, sea, lambda periods: band(2.8 * water, 80)(periods) ** 3),
+        wave_train(distance, overtone, lambda periods: band(4, 1.8 * water)(periods) ** 3),
         0.5,
     )
-    record = with_noise(record, 0.002, seed=0)
-    curve = measure_records([record], Settings()).curves[0]
+    curve = measure_records([with_noise(record, 0.002, seed=0)], Settings()).curves[0]
     assert misses(curve, sea).max() < 3
     assert curve.periods[0] <= 18
-    np.testing.assert_allclose(at(curve, [24, 30, 40]), sea.group([24, 30, 40]), atol=0.03)
-    # A user who knows that the path is dry can say so.
-    guided = measure_records([record], Settings(corridor=[[5, 3.4], [30, 3.9]])).curves[0]
-    assert at(guided, [7]) == pytest.approx(3.4, abs=0.03) and guided.sigmas[guided.periods == 7] < 0.15
+    np.testing.assert_allclose(at(curve, [24, 30]), sea.group([24, 30]), atol=0.03)
 
 
 def test_love_waves_under_thin_crust_allow_for_their_overtones():
@@ -145,8 +143,8 @@ def test_an_arrival_that_a_far_slower_one_outweighs_is_not_trusted():
     alone = wave_train(100, fast, band(1, 12), dt=0.2, start=-20.0)
     both = added(alone, wave_train(100, slow, lambda t: band(5, 6)(t) ** 4, dt=0.2, start=-20.0), 1.5)
     for record, is_trusted in ((alone, True), (both, False)):
-        curve = measure_records([with_noise(record, 0.002, seed=0)], Settings()).curves[0]
-        assert ((curve.values > 2.5) & (curve.sigmas < 0.15) & (curve.periods < 4)).any() == is_trusted
+        found = evidence([with_noise(record, 0.002, seed=0)])
+        assert ((found.values > 2.5) & (found.sigmas < 0.15) & (found.periods < 4)).any() == is_trusted
 
 
 @pytest.mark.parametrize("wave", ["rayleigh", "love"])

@@ -108,5 +108,6 @@ def _other_arrivals(packets: Packets, peaks: Floats, heights: Floats, snrs: Floa
     envelopes = np.exp(packets.log_envelopes(times)) / heights[:, None]
     others = np.maximum(envelopes - np.exp(-0.5 * lags**2) - NOISE_PEAK / snrs[:, None], 0)
     others *= in_corridor(spectrum.corridor, packets.periods[:, None], spectrum.distance / times)
+    others *= times < spectrum.end - APART * packets.pulses[:, None]  # loud noise rings where a record is cut
     energies = (others**2 * (np.abs(lags) > APART)).sum(axis=1) * (lags[:, 1] - lags[:, 0]) / np.sqrt(np.pi)
     return (others * (lags < -1.5)).max(axis=1), energies

@@ -68,7 +68,7 @@ def group_curve(
     values[stray] = means[stray]
     chance = picking.chance_sigmas[:, reported]
     lasting = np.sqrt(np.maximum(picks.shape_sigmas**2 - chance**2, 0))
-    own = sigma_of_mean(picks.velocities - values, np.hypot(picks.noise_sigmas, chance), lasting, weights)
+    own = sigma_of_mean(picks.velocities - values, picks.noise_sigmas, lasting, weights, chance)
     sigmas, good = np.hypot(own, shared), kept.any(axis=0)
     sigmas[~good] = np.nan
 

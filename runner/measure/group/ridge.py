@@ -21,9 +21,9 @@ MOST_PEAKS_PER_PERIOD = 5
 BREAK_EVEN_SHARE = 0.25
 # Each row costs this much, and twice that in a gap, which may be this many rows wide: a hole or a noise peak.
 ROW_COST, WIDEST_GAP = 0.08, 10
-LOWEST_SCORE = 2.6
+LOWEST_SCORE = 2.0
 # The log odds against noise that the best of a row's peaks has by chance, and that a whole ridge must have.
-NOISE_ODDS, LOWEST_ODDS = 3.0, 7.0
+NOISE_ODDS, LOWEST_ODDS = 3.0, 5.0
 LENIENCE = 0.7  # the share of the fewest wavelengths down to which the ridge is followed
 # The ridge is smoothed over about 0.2 in ln(period) on a path of six wavelengths, and less on a longer one.
 # It is loosened until it stays within this many pulses of its peaks.

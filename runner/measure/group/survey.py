@@ -8,7 +8,7 @@ import numpy as np
 from runner.config.measurement import MeasurementSettings
 from runner.data.arrays import Flags, Floats
 from runner.measure.gather import Gather
-from runner.measure.group.filters import NOISE_PEAK, Packets, maxima, significances
+from runner.measure.group.filters import APART, NOISE_PEAK, Packets, maxima, significances
 from runner.measure.group.guide import STEP, Guide, Sightings, ceiling, guide_between, guide_through
 from runner.measure.group.stack import LOG_FLOOR, LogStack, scaled
 from runner.measure.limits import corridor_bounds, filter_alpha
@@ -88,7 +88,8 @@ def _add(spectrum: Spectrum, stack: LogStack, allowed: Flags) -> Floats:
     image = np.full(allowed.shape, np.nan)
     weights, noise = np.zeros((2, len(rows)))
     packets, times = Packets(spectrum, stack.periods[rows]), spectrum.distance / stack.velocities
-    logs = packets.log_envelopes(times)
+    # Loud noise rings where a record is cut, and would pass for a late wave.
+    logs = packets.log_envelopes(times) - np.maximum(APART - (spectrum.end - times) / packets.pulses[:, None], 0) ** 2
     inside = allowed[rows] & (times >= spectrum.begin) & (times <= spectrum.end)
     tops = np.where(maxima(logs) & inside, logs, -np.inf)
     ratios = np.exp(tops.max(axis=1)) / packets.noise(times[tops.argmax(axis=1)])

@@ -60,6 +60,11 @@ class Errors:
     source: Floats
 
     @property
+    def lasting(self) -> Floats:
+        """The interference that would be left without noise."""
+        return np.sqrt(self.interference**2 - self.chance**2)
+
+    @property
     def shape(self) -> Floats:
         """All but the noise's own."""
         return np.sqrt(self.interference**2 + self.hole**2 + self.source**2)
@@ -84,7 +89,8 @@ def errors_of(
     room += UNGUIDED_ROOM * (ridge is not None and ridge.is_unearthly)
     room *= 1 if spectrum.is_noise else EARTHQUAKE
     signs = _signs(arrivals, noise, (lateness - usual) * times / pulses, ridge, near)
-    without_noise = np.maximum(signs - ROUGHNESS * noise / times - WIGGLE * noise / pulses, 0)
+    # Noise makes wiggles too, and bends half its own size.
+    without_noise = np.maximum(signs - noise * (1.5 * ROUGHNESS / times + WIGGLE / pulses), 0)
     # However clean a pick is, it is worth little where the likely earths are all far from it.
     whole, lasting = (
         times * np.minimum(np.hypot((room * each) ** POWER, doubts.away**2 / 2), OVERTONE_LEAD)
@@ -159,21 +165,22 @@ def shared_sigma(
     return velocities * np.hypot(relative, settings.timing_sigma * velocities * periods / distance)
 
 
-def sigma_of_mean(deviations: Floats, noise: Floats, shape: Floats, weights: Floats) -> Floats:
+def sigma_of_mean(deviations: Floats, noise: Floats, shape: Floats, weights: Floats, chance: Floats | float = 0.0) -> Floats:
     """The σ of weighted means over the first axis, from the picks' deviations and their errors; km/s.
 
     Noise is independent, so it averages out. The rest of the scatter comes from the sources and the paths,
     and is kept whole. One record has no scatter and repeated sources share their interference, so the error
     from shape is its floor. A few noisy picks scatter widely by chance, so the noise is allowed one standard
-    error more than its due. A pick of no weight may be NaN.
+    error more than its due. `chance` is what noise adds by leading a pick astray, which it seldom does from a
+    ridge that other records share. A pick of no weight may be NaN.
     """
     shares = weights / np.maximum(weights.sum(axis=0), 1e-300)
-    deviations, noise, shape = (
-        np.where(weights > 0, values, 0) ** 2 for values in (deviations, noise, shape)
+    deviations, noise, shape, chance = (
+        np.where(weights > 0, values, 0) ** 2 for values in (deviations, noise, shape, chance)
     )
     focus = np.maximum((shares**2).sum(axis=0), 1e-9)
     freedom = np.maximum(1 / focus - 1, 1)
-    from_noise = (shares * (1 - shares) * noise).sum(axis=0) * (1 + np.sqrt(2 / freedom))
+    from_noise = (shares * (1 - shares) * (noise + chance)).sum(axis=0) * (1 + np.sqrt(2 / freedom))
     scatter = ((shares * deviations).sum(axis=0) - from_noise) / np.maximum(1 - focus, 0.5)  # after Bessel
-    variance = np.maximum(scatter, (shares * shape).sum(axis=0)) + (shares**2 * noise).sum(axis=0)
+    variance = np.maximum(scatter, (shares * shape).sum(axis=0)) + (shares**2 * (noise + focus * chance)).sum(axis=0)
     return np.asarray(np.sqrt(variance))
