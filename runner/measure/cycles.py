@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import softmax
 
 from runner.data.arrays import Floats
 from runner.data.curve import Curve, Wave
@@ -25,13 +26,13 @@ Reference = LayeredModel | Sequence[Curve] | None
 # of ln(period).
 FITTED_PERIODS, FITTED_SPAN = 8, 3.0
 MOST_COUNTS = 7
-FEWEST_CYCLES = 0.2
-SURE_BRANCH = 0.95
+FEWEST_CYCLES = 0.2  # a wave cannot arrive before it left
+SURE_BRANCH = 0.95  # the probability of a count below which the user is told, and σ allows for the others
 # In a diffuse field ZZ is J₀(kr) and TT is J₀(kr) − J₂(kr) (Aki 1957). Their positive lags have the
 # phase lag kr − π/4 + b/kr, with this b, which matters within a few wavelengths.
 NEAR_FIELD: dict[Wave, float] = {"rayleigh": -1 / 8, "love": 7 / 8}
-# In cycles: the filters smooth the sharpest bends of a curve by this much, and uneven sources bend the phase of
-# the first wavelength by this much.
+# In cycles: the filters smooth the sharpest bends of a curve by this much, and uneven sources turn the phase at
+# one wavelength by this much.
 SMALLEST_ERROR, NEAR_ERROR = 0.01, 0.15
 # Laplace's approximation is surer than it should be, so its log odds are scaled by this.
 CAUTION = 0.7
@@ -52,7 +53,8 @@ class Choice:
         error: its standard deviation, in cycles, as far as other counts are likely enough to matter.
         expected: the phase velocity by which it was chosen, in km/s at `periods` (s); NaN where there is none.
         doubt: why it is not sure, and what to do; empty where it is.
-        is_usable: it is sure, or else the user's own reference prefers it.
+        fits: no half cycle fits far better.
+        is_usable: it fits, and is likely enough or else preferred by the user's own reference.
     """
 
     whole: int
@@ -60,12 +62,14 @@ class Choice:
     periods: Floats
     expected: Floats
     doubt: str
+    fits: bool
     is_usable: bool
 
 
 def wavelengths(wave: Wave, cycles: Floats) -> Floats:
     """How many lie along a path, from the cycles that the far field's phase would tell."""
-    return np.maximum(cycles - NEAR_FIELD[wave] / (4 * math.pi**2 * np.maximum(cycles, FEWEST_CYCLES)), FEWEST_CYCLES / 2)
+    cycles = np.maximum(cycles, FEWEST_CYCLES)
+    return cycles - NEAR_FIELD[wave] / (2 * math.pi) ** 2 / cycles
 
 
 def settle_cycles(
@@ -76,30 +80,34 @@ def settle_cycles(
     Raises:
         UserError: the reference does not serve.
     """
-    fewest = math.ceil(FEWEST_CYCLES - cycles.min())  # the wave cannot arrive before it left
+    fewest = math.ceil(FEWEST_CYCLES - cycles.min())
     if reference is None:
         counts, logs, half, expected = _by_earths(wave, distance, periods, cycles, errors, fewest)
     else:
         expected = _of_reference(reference, wave, periods)
         counts, logs, half = _by_reference(distance / (periods * expected), cycles, errors, fewest)
-    fits_none = half + math.log(HALF_CYCLE_ODDS) > logs.max()
-    chances = np.exp(logs - logs.max()) / np.exp(logs - logs.max()).sum()
-    whole, doubt = int(counts[logs.argmax()]), ""
-    error = math.sqrt(np.average((counts - whole) ** 2, weights=np.sqrt(chances))) * (chances.max() < SURE_BRANCH and reference is None)
-    if fits_none:
-        doubt = (
+    whole, chances = int(counts[logs.argmax()]), softmax(logs)
+    fits, is_sure = bool(half + math.log(HALF_CYCLE_ODDS) <= logs.max()), chances.max() >= SURE_BRANCH
+    doubt = "" if fits and is_sure else _doubt(fits, reference)
+    if reference is not None:
+        return Choice(whole, 0.0, periods, expected, doubt, fits, is_usable=fits)
+    # A wrong count is a grave error, so the unlikely ones have more say in σ.
+    error = 0.0 if is_sure else math.sqrt(softmax(logs / 2) @ (counts - whole) ** 2)
+    return Choice(whole, error, periods, expected, doubt, fits, fits and not is_doubtful(chances.max()))
+
+
+def _doubt(fits: bool, reference: Reference) -> str:
+    if not fits:
+        return (
             f"it lies half a cycle from {'any layered earth' if reference is None else 'the reference'}. Check the "
             "clocks and polarities, that the correlation was not differentiated, and "
             f"{setting('measurement.reference')}."
         )
-    elif chances.max() < SURE_BRANCH:
-        doubt = (
-            "a neighbour one cycle away also agrees with "
-            f"{'a layered earth' if reference is None else 'the reference'}. Compare the branches in the report, "
-            f"and give a close model or curve as {setting('measurement.reference')}."
-        )
-    is_usable = not fits_none and (reference is not None or not is_doubtful(chances.max()))
-    return Choice(whole, error, periods, expected, doubt, is_usable)
+    return (
+        "a neighbour one cycle away also agrees with "
+        f"{'a layered earth' if reference is None else 'the reference'}. Compare the branches in the report, "
+        f"and give a close model or curve as {setting('measurement.reference')}."
+    )
 
 
 def _by_earths(
@@ -113,18 +121,15 @@ def _by_earths(
     in_group = np.diff(cycles) / np.diff(1 / at) / at[1:]
     most = max(math.floor(np.sort(in_group / SLOWEST_PHASE - cycles[1:])[:2].mean() + 0.5), fewest + 1)
     counts = np.arange(max(fewest, most + 1 - MOST_COUNTS), most + 1.0)
-    earths = Earths(wave, at, np.linalg.norm([errors[nodes], SMALLEST_ERROR + 0 * at, NEAR_ERROR / np.r_[in_group[0], in_group].clip(1) ** 2], axis=0) * per_cycle)
+    near_errors = NEAR_ERROR / np.r_[in_group[0], in_group].clip(1) ** 2
+    earths = Earths(wave, at, np.hypot(np.hypot(errors[nodes], SMALLEST_ERROR), near_errors) * per_cycle)
     logs, fitted = earths.log_probabilities(wavelengths(wave, cycles + counts[:, None]) * per_cycle)
-    halves = counts[logs.argmax()] + np.array([[-0.499], [0.5]])
+    halves = counts[logs.argmax()] + np.array([[-0.5], [0.5]])
     half = earths.log_probabilities(wavelengths(wave, cycles + halves) * per_cycle)[0].max()
     if len(counts) == MOST_COUNTS and logs.argmax() == 0:
         logs[1] = logs[0]  # the best may be among those that were not tried
-    return (
-        counts,
-        CAUTION * logs,
-        CAUTION * float(half),
-        np.interp(np.log(periods), np.log(at), 1 / fitted[logs.argmax()].clip(1e-3), left=np.nan),
-    )
+    expected = np.interp(np.log(periods), np.log(at), 1 / fitted[logs.argmax()].clip(1e-3), left=np.nan)
+    return counts, CAUTION * logs, CAUTION * float(half), expected
 
 
 def _by_reference(

@@ -11,8 +11,8 @@ from runner.data.curve import Wave
 from runner.forward import dispersion
 
 NUMBERS = 22
-GRANITE = 3.4  # km/s
-CRUST_AND_MANTLE = ((3.1, 3.7), (3.15, 3.9), (3.5, 4.2), (4.15, 4.85), (4.05, 4.7), (5, 6.5))  # Vs, km/s
+GRANITE = 3.6  # km/s
+CRUST_AND_MANTLE = ((3.1, 3.8), (3.15, 3.9), (3.5, 4.2), (4.15, 4.85), (4.05, 4.7), (5, 6.5))  # Vs, km/s
 TRIALS = 1500
 SEA_SHARE = 0.15
 # Each curve is fitted from this many random earths. After each round of steps, the worse half of its fits is
@@ -57,7 +57,9 @@ def layers(numbers: Floats, is_sea: Flags) -> tuple[Floats, Floats, Floats, Floa
 
     crust, upper = between(np.where(is_sea, 4, 20), np.where(is_sea, 14, 80)), between(0.15, 0.5)
     lower, lid = (1 - upper) * crust / 2, between(30, 180)
-    thickness = np.vstack([cover * parts, between(0.05, 2), upper * crust, lower, lower, lid, 350 - lid, 0 * lid])
+    thickness = np.vstack(
+        [cover * parts, between(0.05, 2), upper * crust, lower, lower, lid, 350 - lid, 0 * lid]
+    )
     # Slow ground may be dry or saturated.
     vp = vs * (1.76 + between(0.02, 3) / (1 + vs**2))
     rho = np.maximum(0.32 * vp + 0.77, 1.8)

@@ -20,7 +20,7 @@ CORRIDOR_WIDTH = 0.15  # on each side of a user's rough curve, as a share of its
 FEWEST_WAVELENGTHS, FEWEST_IN_NOISE = 3.0, 2.0
 
 # Scattering leaves no coherent wave after this many cycles along the path.
-MOST_CYCLES = 150
+MOST_CYCLES = 160
 # The upper flank of a filter at fewer samples a period would be cut off by the Nyquist frequency.
 FEWEST_SAMPLES_PER_PERIOD = 2.8
 MOST_PERIODS = 2000
@@ -50,7 +50,7 @@ def velocity_window(distance: float, settings: MeasurementSettings) -> tuple[flo
 
 
 def corridor_bounds(corridor: Corridor | None, periods: Floats) -> tuple[Floats, Floats]:
-    """The slowest and fastest group velocity (km/s) of a user's corridor at periods (s). It is level beyond its ends."""
+    """The lowest and highest velocity (km/s) of a user's corridor at periods (s). It is level beyond its ends."""
     sides = (1 - CORRIDOR_WIDTH, 1 + CORRIDOR_WIDTH)
     rows = [row if len(row) == 3 else (row[0], *(row[1] * side for side in sides)) for row in corridor or ()]
     known, *bounds = np.array(sorted(rows) or [(1, 0, np.inf)]).T

@@ -50,17 +50,20 @@ def read_phases(
         # The phase holds down to one wavelength, where the group does not, and so few cycles are easily counted.
         near = (picks.verdicts[row] == Verdict.WAVELENGTHS) & (picks.snrs[row] > 2 * NOISE_PEAK)
         near &= (distance * ridge.slowness(1 / periods) > periods) & (reference is None)
-        # A runaway spoils the count of cycles too, so they are counted again without it.
         while len(columns := _unbroken(periods, picking.lags[row], trend, picks.verdicts[row], near)):
             cycles = (trend[columns] + np.unwrap(picking.lags[row, columns]) + math.pi / 4) / CYCLE
             errors = picking.lag_sigmas[row, columns] / CYCLE
             choice = settle_cycles(gather.wave, distance, periods[columns], cycles, errors, reference)
+            if not choice.fits and near[columns].any():  # what lies near zero lag may have spoilt them
+                near[:] = False
+                continue
             counted = np.where(near[columns], np.nan, wavelengths(gather.wave, cycles + choice.whole))
             choices[row], velocities[row, columns] = choice, distance / (periods[columns] * counted)
             sigmas[row, columns] = velocities[row, columns] * np.hypot(errors, choice.error) / counted
             astray = runaways(periods, picks.velocities[row], velocities[row], settings) & choice.is_usable
             if not astray.any():
                 break
+            # A runaway spoils the count of cycles too, so they are counted again without it.
             picks.verdicts[row, astray] = Verdict.RUNAWAY
             velocities[row] = np.nan
     return Phases(velocities, sigmas, choices)
@@ -144,9 +147,7 @@ def phase_curve(
 
 
 def _doubt(label: str, choice: Choice, is_withheld: bool) -> str:
-    fate = (
-        " It is left out of the curves; measurement.rules_off=doubtful_branch keeps it."
-        if is_withheld
-        else ""
-    )
+    fate = " σ allows for that." if choice.error else ""
+    if is_withheld:
+        fate = " It is left out of the curves; measurement.rules_off=doubtful_branch keeps it."
     return f"{label}: the phase velocity's branch is doubtful, since {choice.doubt}{fate}"

@@ -27,7 +27,8 @@ FEWEST_SUBSTACKS = 3
 # What moves a group by a pulse turns its phase by this many radians.
 PHASE_PER_PULSE = 0.4
 # For `refined`: the weight of the correction's smoothness against picks in units of their errors; see `smoothest`.
-STIFFNESS = 5e5
+STIFFNESS = 3e5
+USUAL_CORRECTION = 0.03  # as a share of the slowness
 # In periods of delay: below this, the linear theory of the filter's smoothing is itself in error.
 SMALLEST_ERROR = 0.004
 # No record weighs more in the ridge than one whose error is this share of the travel time.
@@ -164,7 +165,7 @@ def refined(ridge: Ridge, spectra: Sequence[Spectrum], settings: MeasurementSett
         departures[row, columns] = np.log(arrivals.times / expected)
         # What the source adds to σ is smooth in period, so it says nothing against following the bends.
         noise[row, columns] = errors.noise / expected
-        shape[row, columns] = errors.interference / expected
+        shape[row, columns] = np.hypot(errors.interference, errors.hole) / expected
         weights[row, columns] = np.isin(verdicts, (Verdict.KEPT, Verdict.RIVAL))
     known = weights.any(axis=0)
     if known.sum() < 3:
@@ -178,5 +179,9 @@ def refined(ridge: Ridge, spectra: Sequence[Spectrum], settings: MeasurementSett
     # Frequencies are evenly spaced in their logarithm, so each stands for a band in proportion to itself.
     blur = np.exp(-alpha * (np.outer(periods[known], ridge.frequencies) - 1) ** 2) * ridge.frequencies
     blur /= blur.sum(axis=1, keepdims=True)
-    wanted = (shares * departures).sum(axis=0)[known]
-    return replace(ridge, slownesses=ridge.slownesses * np.exp(smoothest(blur, wanted, sigmas[known], STIFFNESS)))
+    # Where no pick speaks, the correction fades.
+    count = len(ridge.frequencies)
+    wanted = np.append((shares * departures).sum(axis=0)[known], np.zeros(count))
+    sigmas = np.append(sigmas[known], np.full(count, USUAL_CORRECTION))
+    correction = smoothest(np.vstack([blur, np.eye(count)]), wanted, sigmas, STIFFNESS)
+    return replace(ridge, slownesses=ridge.slownesses * np.exp(correction))

@@ -175,8 +175,12 @@ def runaways(periods: Floats, group: Floats, phase: Floats, settings: Measuremen
 
 
 def blurs_the_phase(picks: Picks, settings: MeasurementSettings) -> Flags:
-    """`interference`, for phase velocity, which is worth having only where it is far finer than the group's."""
-    return (picks.shape_sigmas > LARGEST_ERROR / 2 * picks.velocities) & settings.applies("interference")
+    """`interference`, for phase velocity: a record's worst stretches go, since it is far finer elsewhere."""
+    errors = np.ma.masked_where(picks.verdicts != Verdict.KEPT, picks.shape_sigmas / picks.velocities)
+    usual = np.ma.median(errors, axis=1, keepdims=True).filled(0)
+    return np.asarray(errors.filled(0) > np.maximum(LARGEST_ERROR / 2, 2 * usual)) & settings.applies(
+        "interference"
+    )
 
 
 def is_doubtful(probability: float) -> bool:

@@ -132,15 +132,23 @@ def _measure_wave(gather: Gather, reference: Reference, settings: MeasurementSet
             phases = read_phases(gather, picking, ridge, reference, settings)
         compare_records(gather, picking, settings)
         group, diagnostics = group_curve(gather, picking, reported, velocities, images, settings)
+    warnings = [_unearthly(group)] if ridge is not None and ridge.is_unearthly else []
     if phases is None:
-        wanted = gather.is_noise and settings.phase_velocity
-        warning = (
-            f"Phase velocity is read along the ridge, so {setting('measurement.picks=peaks')} gives none."
-        )
-        return WaveResult((group,), diagnostics, (warning,) if wanted else ())
-    phase, branches, warnings = phase_curve(gather, picking, phases, reported, settings)
+        if gather.is_noise and settings.phase_velocity:
+            warnings.append(
+                f"Phase velocity is read along the ridge, so {setting('measurement.picks=peaks')} gives none."
+            )
+        return WaveResult((group,), diagnostics, tuple(warnings))
+    phase, branches, remarks = phase_curve(gather, picking, phases, reported, settings)
     return WaveResult(
-        (group, phase) if phase else (group,), replace(diagnostics, branches=branches), tuple(warnings)
+        (group, phase) if phase else (group,), replace(diagnostics, branches=branches), (*warnings, *remarks)
+    )
+
+
+def _unearthly(curve: Curve) -> str:
+    return (
+        f"{curve.label} is unlike that of any usual earth, so it may be another wave's, and its σ is wider. Check the "
+        f"distances and origin times. For unusual ground, confirm the ridge with {setting('measurement.corridor')}."
     )
 
 

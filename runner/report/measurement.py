@@ -66,17 +66,18 @@ def _wave_sections(diagnostics: Diagnostics) -> list[Section]:
             f"{wave}_stack",
             f"{name} waves: stack",
             "The geometric mean of the envelopes that were kept, or of all at a period where none was, with its "
-            "ridge and the band of ±1σ. "
-            "σ joins the spread among the records, their noise and interference, and the errors that they "
-            "may share. A lower panel counts the verdicts, where any pick was dropped.",
+            "ridge and the band of ±1σ. Unless a corridor was given, the ridge keeps to where layered earths "
+            "that explain the whole image have their fundamental mode. "
+            "σ joins the spread among the records, their noise and interference, the chance of an overtone, and the "
+            "errors that they may share. A lower panel counts the verdicts, where any pick was dropped.",
             partial(figures.stack, diagnostics),
         ),
     ]
     if diagnostics.branches is not None:
         text = (
-            "Phase is known but for whole cycles, and each count of cycles gives one branch. The one nearest "
-            "the reference at long periods, where they lie furthest apart, was chosen. Unless one was given, the "
-            "reference is built in."
+            "Phase is known but for whole cycles, and each count of cycles gives one branch. The one that "
+            "layered earths give most readily was chosen, and the reference is the best of those earths. Where a "
+            "reference was given, the branch nearest to it was chosen instead."
         )
         if diagnostics.branches.doubt:
             text += f" The choice is doubtful, since {diagnostics.branches.doubt}"

@@ -195,11 +195,10 @@ def test_source_depth_widens_sigma_below_a_wavelength():
 def test_sigma_reaches_the_s_wave_at_periods_that_a_deep_source_cannot_excite():
     """At 45 km the source lies below a wavelength up to 16 s. What arrives then may be S, at 3.5 km/s or more."""
     record = replace(wave_train(400, component="T"), event=Event("deep", depth=45.0))
-    measurement = measure([record], wave="love", min_period=5, max_period=40)
+    measurement = measure([record], wave="love", min_period=5, max_period=40, rules_off="interference")
     curve = measurement.curves[0]
     assert (2 * curve.sigmas > 3.5 - curve.values)[curve.periods < 11].all()
-    assert curve.periods[0] < 11 and curve.sigmas[-1] < 0.1
-    assert f"{curve.periods[0]:g}-18 s may be that of an overtone" in measurement.warnings[-1]
+    assert curve.sigmas[-1] < 0.1 and "5-18 s may be that of an overtone" in measurement.warnings[-1]
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -124,7 +124,8 @@ def _curves(wave: Wave, periods: Floats) -> tuple[Floats, Floats]:
 def ceiling(wave: Wave, periods: Floats) -> Floats:
     """The group velocity in km/s that the fundamental mode of nearly every earth stays under, at periods in s."""
     axis, curves = _curves(wave, periods)
-    return np.exp(np.interp(np.log(periods), axis, np.quantile(curves[0], 0.99, axis=1)) + TOLERANCE)
+    fastest = np.quantile(curves[0], 0.998, axis=1) + TOLERANCE
+    return np.asarray(np.exp(np.interp(np.log(periods), axis, fastest)))
 
 
 @dataclass(frozen=True)
@@ -168,7 +169,9 @@ def _log_likelihoods(seen: Sightings, rows: Integers, curves: Floats, ranges: Fl
     speeds, axis = np.exp(curves), np.log(seen.velocities, dtype=np.float32)
     blur = (BLUR * seen.pulse * seen.periods[rows, None] / seen.distance).astype(np.float32) * speeds
     # The columns of the image over which each mode's wave would be spread.
-    low, high = ((bound - axis[0]) / (axis[1] - axis[0]) for bound in (ranges[:, 0] - blur, ranges[:, 1] + blur))
+    low, high = (
+        (bound - axis[0]) / (axis[1] - axis[0]) for bound in (ranges[:, 0] - blur, ranges[:, 1] + blur)
+    )
     shares = seen.evidence[rows] / seen.evidence[rows].sum(axis=1, keepdims=True)
     fundamental = _overlaps(shares, low[0], high[0])
     overtone = _overlaps(shares, np.clip(high[0], low[1], high[1]), high[1])
@@ -178,7 +181,7 @@ def _log_likelihoods(seen: Sightings, rows: Integers, curves: Floats, ranges: Fl
 
 def _sums(values: Floats, columns: Floats) -> Floats:
     """The sums of each row up to columns (rows, any), which may lie outside it."""
-    sums = np.pad(np.cumsum(values, axis=1, dtype=np.float32), ((0, 0), (1, 0)))
+    sums = np.pad(np.cumsum(values, axis=1), ((0, 0), (1, 0)))
     return np.take_along_axis(sums, (columns + 1).clip(0, values.shape[1]).astype(np.int32), axis=1)
 
 

@@ -97,7 +97,9 @@ def find_ridge(gather: Gather, velocities: Floats, settings: MeasurementSettings
     ):
         return None
     positions = peaks.positions[rows, columns]
-    widths = np.exp(positions) / velocities[0] / survey.pulses[rows, 0]  # of an undispersed pulse, in ln(velocity)
+    widths = (
+        np.exp(positions) / velocities[0] / survey.pulses[rows, 0]
+    )  # of an undispersed pulse, in ln(velocity)
     return Ridge(*_smoothed(periods[0], np.array(rows), positions, widths), guide, is_unearthly)
 
 
@@ -128,7 +130,9 @@ def _link_costs(peaks: _Peaks, slopes: Floats) -> Floats:
     moves = np.abs(peaks.positions[:, :, None, None] - peaks.positions[earlier][:, None])
     climbs = np.cumsum(2 * slopes * PERIOD_STEP)  # in a gap the ridge may be twice as steep as the guide
     costs = np.where(
-        moves < (climbs[:, None] - climbs[earlier])[:, None, :, None], 2 * ROW_COST * (back[:, None] - 1), np.inf
+        moves < (climbs[:, None] - climbs[earlier])[:, None, :, None],
+        2 * ROW_COST * (back[:, None] - 1),
+        np.inf,
     )
     # However steep a true ridge is, dispersion widens its peak to more than the move from row to row.
     widths = np.minimum(peaks.widths[:, :, None], peaks.widths[earlier[:, 0]][:, None])
@@ -154,7 +158,9 @@ def _best_course(peaks: _Peaks, slopes: Floats) -> tuple[list[int], list[int]]:
     return [row for row, _ in course[::-1]], [column for _, column in course[::-1]]
 
 
-def _smoothed(first_period: float, rows: Floats, positions: Floats, widths: Floats) -> tuple[Floats, Floats, float, float]:
+def _smoothed(
+    first_period: float, rows: Floats, positions: Floats, widths: Floats
+) -> tuple[Floats, Floats, float, float]:
     """The smoothest curve that stays near the peaks (Whittaker's smoother), carried on a little at the ends.
 
     Ripples in the first pass come from interference. Left in the ridge, the second pass would amplify them.

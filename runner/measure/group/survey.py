@@ -75,7 +75,9 @@ def survey_of(gather: Gather, periods: Floats, velocities: Floats, settings: Mea
     snrs = NOISE_PEAK * in_corridor * np.nan_to_num(np.exp(stack.mean)) / noise[:, None]
     distance = float(np.median(gather.distances))
     slowest, fastest = (bound.clip(velocities[0], velocities[-1]) for bound in (slowest, fastest))
-    return Survey(periods, velocities, snrs, slowest, fastest, distance, math.sqrt(2 * filter_alpha(distance, settings)))
+    return Survey(
+        periods, velocities, snrs, slowest, fastest, distance, math.sqrt(2 * filter_alpha(distance, settings))
+    )
 
 
 def _add(spectrum: Spectrum, stack: LogStack, allowed: Flags) -> Floats:
@@ -89,7 +91,10 @@ def _add(spectrum: Spectrum, stack: LogStack, allowed: Flags) -> Floats:
     weights, noise = np.zeros((2, len(rows)))
     packets, times = Packets(spectrum, stack.periods[rows]), spectrum.distance / stack.velocities
     # Loud noise rings where a record is cut, and would pass for a late wave.
-    logs = packets.log_envelopes(times) - np.maximum(APART - (spectrum.end - times) / packets.pulses[:, None], 0) ** 2
+    logs = (
+        packets.log_envelopes(times)
+        - np.maximum(APART - (spectrum.end - times) / packets.pulses[:, None], 0) ** 2
+    )
     inside = allowed[rows] & (times >= spectrum.begin) & (times <= spectrum.end)
     tops = np.where(maxima(logs) & inside, logs, -np.inf)
     ratios = np.exp(tops.max(axis=1)) / packets.noise(times[tops.argmax(axis=1)])

@@ -10,8 +10,8 @@ from runner.data.arrays import Flags, Floats
 from runner.data.curve import Wave
 from runner.measure.gather import Gather
 from runner.measure.group.arrivals import Arrivals
-from runner.measure.group.guide import Doubts
 from runner.measure.group.filters import NOISE_PEAK
+from runner.measure.group.guide import Doubts
 from runner.measure.group.ridge import Ridge
 from runner.measure.spectrum import Spectrum
 
@@ -19,11 +19,12 @@ from runner.measure.spectrum import Spectrum
 # In ln(period): what moves one pick also moves those within this much, whether or not they show it.
 NEIGHBOURHOOD = 0.15
 # A pick strays by the room that it has, times the signs that it does. The room is a share of the travel time: what
-# the guide's earths leave, and this much for other arrivals of the pick's own energy.
-OVERTONE_ROOM, RIVAL_ROOM, UNGUIDED_ROOM = 0.5, 0.045, 0.1
+# the guide's earths leave, this much for other arrivals of the pick's own energy, and this much without a guide.
+OVERTONE_ROOM, RIVAL_ROOM, UNGUIDED_ROOM = 0.6, 0.03, 0.1
+FEW_CYCLES = 7.5  # on a longer path the guide is wary of overtones mostly because it trusts the image less
 # The signs are its noise and the bend of the curve (shares of the travel time), its wiggle about the ridge
 # (pulses), a short ridge, and the ridge's short end.
-ROUGHNESS, WIGGLE, SHORTNESS, SHORT_END = 38.0, 2.3, 6.6, 0.6
+ROUGHNESS, WIGGLE, SHORTNESS, SHORT_END = 29.0, 4.0, 8.5, 1.35
 EARTHQUAKE = 2.7  # times as much as a noise field, since it excites overtones and body waves more
 POWER = 1.5  # large errors are rare, and far larger than the usual ones
 STEEPNESS = 5.5  # noise also shifts the period that a pick stands for, which matters on a steep branch
@@ -39,7 +40,7 @@ FADING, USUAL_FALL = 0.75, 0.7
 # well ahead of the fundamental mode and Love overtones do not, so they blend with it sooner.
 OVERTONE_DEPTHS: dict[Wave, float] = {"rayleigh": 1.88, "love": 1.38}
 OVERTONE_LEAD = 0.3  # their usual lead, as a share of the travel time; no part of σ is larger
-DEEP = 5.7  # a deep source makes an overtone this much likelier than the guide takes it to be
+DEEP = 5.5  # a deep source makes an overtone this much likelier than the guide takes it to be
 
 
 @dataclass(frozen=True)
@@ -85,9 +86,7 @@ def errors_of(
     # Noise tilts the envelope by rms / (√2 pulse), and the top slides by that tilt over its curvature.
     noise = arrivals.broadenings.clip(1, 1.5) ** 2 * pulses / (math.sqrt(2) * arrivals.snrs)
 
-    room = doubts.behind + OVERTONE_ROOM * doubts.ahead + RIVAL_ROOM * np.sqrt(near @ arrivals.rivals.clip(max=3))
-    room += UNGUIDED_ROOM * (ridge is not None and ridge.is_unearthly)
-    room *= 1 if spectrum.is_noise else EARTHQUAKE
+    room = _room(arrivals, doubts, ridge, near) * (1 if spectrum.is_noise else EARTHQUAKE)
     signs = _signs(arrivals, noise, (lateness - usual) * times / pulses, ridge, near)
     # Noise makes wiggles too, and bends half its own size.
     without_noise = np.maximum(signs - noise * (1.5 * ROUGHNESS / times + WIGGLE / pulses), 0)
@@ -105,6 +104,13 @@ def errors_of(
         hole=has_holes * periods * _hole_delays(arrivals, on_ridge, near),
         source=np.hypot(times * _excited(spectrum, periods, speeds, doubts), spectrum.source.delay_sigma),
     )
+
+
+def _room(arrivals: Arrivals, doubts: Doubts, ridge: Ridge | None, near: Floats) -> Floats:
+    """How far the arrivals might be from the fundamental mode, as a share of the travel time."""
+    ahead = doubts.ahead * np.sqrt(np.minimum(1, FEW_CYCLES * arrivals.periods / arrivals.times))
+    room = doubts.behind + OVERTONE_ROOM * ahead + RIVAL_ROOM * np.sqrt(near @ arrivals.rivals.clip(max=3))
+    return np.asarray(room + UNGUIDED_ROOM * (ridge is not None and ridge.is_unearthly))
 
 
 def _signs(arrivals: Arrivals, noise: Floats, wiggles: Floats, ridge: Ridge | None, near: Floats) -> Floats:
@@ -165,7 +171,9 @@ def shared_sigma(
     return velocities * np.hypot(relative, settings.timing_sigma * velocities * periods / distance)
 
 
-def sigma_of_mean(deviations: Floats, noise: Floats, shape: Floats, weights: Floats, chance: Floats | float = 0.0) -> Floats:
+def sigma_of_mean(
+    deviations: Floats, noise: Floats, shape: Floats, weights: Floats, chance: Floats | float = 0.0
+) -> Floats:
     """The σ of weighted means over the first axis, from the picks' deviations and their errors; km/s.
 
     Noise is independent, so it averages out. The rest of the scatter comes from the sources and the paths,
@@ -182,5 +190,7 @@ def sigma_of_mean(deviations: Floats, noise: Floats, shape: Floats, weights: Flo
     freedom = np.maximum(1 / focus - 1, 1)
     from_noise = (shares * (1 - shares) * (noise + chance)).sum(axis=0) * (1 + np.sqrt(2 / freedom))
     scatter = ((shares * deviations).sum(axis=0) - from_noise) / np.maximum(1 - focus, 0.5)  # after Bessel
-    variance = np.maximum(scatter, (shares * shape).sum(axis=0)) + (shares**2 * (noise + focus * chance)).sum(axis=0)
+    variance = np.maximum(scatter, (shares * shape).sum(axis=0)) + (shares**2 * (noise + focus * chance)).sum(
+        axis=0
+    )
     return np.asarray(np.sqrt(variance))

@@ -1,12 +1,11 @@
 """How honest and how complete the measurement is, on seeded synthetic paths with known answers.
 
-python -m tests.benchmarks.picks tuning            the half on which the constants were chosen
-python -m tests.benchmarks.picks unseen            the other half, whose scores have since guided the work
-python -m tests.benchmarks.picks fresh             as many again, scored once, which the manual reports
-python -m tests.benchmarks.picks pairs             further correlations, on which nothing was chosen
+python -m tests.benchmarks.picks tuning            paths on which the constants were chosen
+python -m tests.benchmarks.picks unseen            paths on which nothing was, which the manual reports
 python -m tests.benchmarks.picks tuning --rules    what each rule earns: the scores with it switched off
 
-The paths take about a minute a half to make, and are kept in --cache.
+500 paths take about a minute to make, and are kept in --cache. Once the scores of the unseen paths have guided a
+change, they are seen: give that half a new seed.
 """
 
 import argparse
@@ -25,21 +24,19 @@ try:
 except ImportError:  # where the first release keeps them, so that it can be scored too
     from runner.record import Event, Record, Station
 
-HALVES = ("tuning", "unseen", "pairs", "fresh")
-PATHS = 500
+SEEDS = {"tuning": 0, "unseen": 4}  # 1 to 3 have served for tuning too
+PATHS = 2000
 
 
 def paths(half, count, cache):
     """The first paths of a half, from the cache where they are in it."""
     cache.mkdir(parents=True, exist_ok=True)
     for index in range(count):
-        if half == "pairs" and index // 10 % 5 < 3:
-            continue
-        file = cache / f"{half}-{index}.pickle"
+        file = cache / f"{SEEDS[half]}-{index}.pickle"
         if not file.exists():
             from tests.benchmarks.picks.paths import make_path
 
-            file.write_bytes(pickle.dumps(make_path(HALVES.index(half), index)))
+            file.write_bytes(pickle.dumps(make_path(SEEDS[half], index)))
         yield pickle.loads(file.read_bytes())
 
 
@@ -81,7 +78,7 @@ def groups(scores):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("half", choices=HALVES)
+    parser.add_argument("half", choices=SEEDS)
     parser.add_argument("--paths", type=int, default=PATHS)
     parser.add_argument("--rules", action="store_true")
     parser.add_argument("--cache", type=Path, default=Path.home() / ".cache" / "dispersion-runner-picks")

@@ -35,9 +35,9 @@ SPEEDS = {
 TELESEISMIC = 2000  # km
 
 
-def make_path(half, index):
+def make_path(seed, index):
     """Three paths in five are earthquakes or shots; kinds of earth and waves take turns."""
-    random = np.random.default_rng([half, index])
+    random = np.random.default_rng([seed, index])
     kind, wave = KINDS[index % 5], ("rayleigh", "love")[index // 5 % 2]
     is_pair = index // 10 % 5 >= 3
     earth = random_earth(kind, random)

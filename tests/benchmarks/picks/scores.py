@@ -8,7 +8,7 @@ import numpy as np
 NEAR = 0.07  # in ln(period): a reported period covers this much on each side, a little over half the step
 COLUMNS = (
     *("", "paths", "points", ">3σ, %", ">5σ, %", ">10 % off, %", "band, %", "median σ, %"),
-    *("wrong branch", "right withheld", "wrong withheld"),
+    *("σ > 5 %, %", "wrong branch", "right withheld", "right widened", "wrong withheld"),
 )
 
 
@@ -23,6 +23,7 @@ class Score:
         usable, kept: the usable band and the part of it that the group curve covers, in steps of the truth.
         group: the group curve's periods, and its errors over σ, cut off at 3.
         branch: "right" or "wrong" for a reported phase curve, "withheld right" or "withheld wrong".
+        is_widened: its branch is in doubt, so that a reported curve's σ allows for another.
     """
 
     kind: str
@@ -34,6 +35,7 @@ class Score:
     errors: list = field(default_factory=list)
     sigmas: list = field(default_factory=list)
     branch: str = ""
+    is_widened: bool = False
     group: tuple = ()
 
     @property
@@ -64,6 +66,7 @@ def scored(path, measurement):
         chosen, periods = branches.velocities[len(branches.velocities) // 2], branches.periods
         cycles = path["distance"] / periods * (1 / chosen - 1 / truth(path, "phase", periods))
         score.branch = "wrong" if np.mean(np.abs(cycles) > 0.5) > 0.25 else "right"
+        score.is_widened = bool(branches.doubt)
         if len(measurement.curves) == 1:
             score.branch = f"withheld {score.branch}"
     return score
@@ -79,10 +82,12 @@ def table(groups):
         )
         band = sum(score.kept for score in scores) / sum(score.usable for score in scores)
         shares = np.mean(misses > 3), np.mean(misses > 5), np.mean(errors > 0.1), band, np.median(sigmas)
+        shares += (np.mean(sigmas > 0.05),)
         count = Counter(score.branch for score in scores)
         branches = (
             f"{count['wrong']} of {count['right'] + count['wrong']}",
             f"{count['withheld right']} of {count['right'] + count['withheld right']}",
+            sum(score.is_widened and score.branch == "right" for score in scores),
             count["withheld wrong"],
         )
         rows.append([name, len(scores), len(misses), *(f"{100 * share:.2f}" for share in shares), *branches])
