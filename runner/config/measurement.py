@@ -9,7 +9,6 @@ from runner.config.base import Settings, as_list
 from runner.data.curve import Wave
 
 FASTEST_LIMIT = 20.0  # km/s; a larger velocity was given in another unit
-USUAL_SNR = 3.0
 
 RuleName = Literal[
     "record_edge", "noise", "wavelengths", "velocity_window", "hole", "interference",
@@ -46,7 +45,7 @@ class MeasurementSettings(Settings):
     phase_matched: bool = True
     picks: Literal["stack", "peaks"] = "stack"
 
-    min_snr: NonNegativeFloat = USUAL_SNR
+    min_snr: NonNegativeFloat = 3.0
     min_wavelengths: NonNegativeFloat | None = None
     drop_spectral_holes: bool | None = None
     relative_sigma: Annotated[float, Field(gt=0, lt=1)] = 0.007

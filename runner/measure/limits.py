@@ -20,7 +20,7 @@ CORRIDOR_WIDTH = 0.15  # on each side of a user's rough curve, as a share of its
 FEWEST_WAVELENGTHS, FEWEST_IN_NOISE = 3.0, 2.0
 
 # Scattering leaves no coherent wave after this many cycles along the path.
-MOST_CYCLES = 160
+MOST_CYCLES = 175
 # The upper flank of a filter at fewer samples a period would be cut off by the Nyquist frequency.
 FEWEST_SAMPLES_PER_PERIOD = 2.8
 MOST_PERIODS = 2000

@@ -28,7 +28,7 @@ FEWEST_SUBSTACKS = 3
 PHASE_PER_PULSE = 0.4
 # For `refined`: the weight of the correction's smoothness against picks in units of their errors; see `smoothest`.
 STIFFNESS = 3e5
-USUAL_CORRECTION = 0.03  # as a share of the slowness
+USUAL_CORRECTION = 0.06  # as a share of the slowness
 # In periods of delay: below this, the linear theory of the filter's smoothing is itself in error.
 SMALLEST_ERROR = 0.004
 # No record weighs more in the ridge than one whose error is this share of the travel time.

@@ -9,20 +9,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runner.config.measurement import USUAL_SNR, MeasurementSettings, RuleName
+from runner.config.measurement import MeasurementSettings, RuleName
 from runner.data.arrays import Flags, Floats, Integers, true_runs
 from runner.data.measurement import Picks, Verdict
 from runner.measure.group.arrivals import Arrivals
-from runner.measure.group.filters import significances
 from runner.measure.group.ridge import Ridge
 from runner.measure.group.uncertainty import Errors, dips
 from runner.measure.limits import fewest_wavelengths, in_corridor
 from runner.measure.spectrum import Spectrum
 
 EDGE_CLEARANCE = 1.5  # pulses
-# Of the travel time. An error that a pick's shape puts above this is itself little better than a guess. An
-# earthquake's may be larger from interference, which is allowed for more warily there.
-LARGEST_ERROR, LARGEST_IN_EARTHQUAKE = 0.06, 0.2
+# Of the travel time. An error that a pick's shape puts above this is itself little better than a guess.
+LARGEST_ERROR = 0.06
+# The same for what the signs of interference suggest. They are read more warily in an earthquake.
+WORST_IN_EARTHQUAKE, WORST_IN_CORRELATION = 0.7, 0.09
 # The curvature of ln(amplitude) beyond which a misshapen pulse is put down to a notch.
 NOTCH = 10.0
 # Of the wave's height. An arrival near zero lag that is this strong blends with the wave at long periods.
@@ -72,9 +72,7 @@ def _at_an_end(of: Evidence) -> Flags:
 
 def _in_noise(of: Evidence) -> Flags:
     """Noise has peaks of its own."""
-    snrs, least = of.arrivals.snrs, of.settings.min_snr
-    # The usual limit is one against chance. A higher one is a wish for clear records, whatever their length.
-    return (snrs < least) | (significances(snrs, of.arrivals.pulses, of.spectrum) < min(least, USUAL_SNR))
+    return of.arrivals.snrs < of.settings.min_snr
 
 
 def _outside_the_window(of: Evidence) -> Flags:
@@ -94,8 +92,8 @@ def _interfered_with(of: Evidence) -> Flags:
     """An overtone, a body wave or a second path moves the peak, or makes it one ripple among many."""
     # Raw peaks are meant to hold every arrival, and dispersion itself misshapes a pulse unless it is undone.
     is_one_pulse = of.settings.picks == "stack" and of.settings.phase_matched
-    largest = LARGEST_IN_EARTHQUAKE / (1 + of.spectrum.is_noise)
-    return is_one_pulse & (of.errors.lasting > largest * of.arrivals.times)
+    worst = WORST_IN_CORRELATION if of.spectrum.is_noise else WORST_IN_EARTHQUAKE
+    return is_one_pulse & (of.errors.straying > worst * of.arrivals.times)
 
 
 # A pick gets the verdict of the first rule that it breaks.
@@ -176,11 +174,10 @@ def runaways(periods: Floats, group: Floats, phase: Floats, settings: Measuremen
 
 def blurs_the_phase(picks: Picks, settings: MeasurementSettings) -> Flags:
     """`interference`, for phase velocity: a record's worst stretches go, since it is far finer elsewhere."""
-    errors = np.ma.masked_where(picks.verdicts != Verdict.KEPT, picks.shape_sigmas / picks.velocities)
-    usual = np.ma.median(errors, axis=1, keepdims=True).filled(0)
-    return np.asarray(errors.filled(0) > np.maximum(LARGEST_ERROR / 2, 2 * usual)) & settings.applies(
-        "interference"
-    )
+    errors, kept = picks.shape_sigmas / picks.velocities, picks.verdicts == Verdict.KEPT
+    usual = np.array([np.median(row[own]) if own.any() else 0 for row, own in zip(errors, kept, strict=True)])
+    largest = np.maximum(LARGEST_ERROR / 2, 2 * usual[:, None])
+    return np.asarray((errors > largest) & settings.applies("interference"))
 
 
 def is_doubtful(probability: float) -> bool:

@@ -25,7 +25,7 @@ from runner.measure.spectrum import PERIOD_MARGIN
 from runner.messages import abridged, setting
 
 # A ridge that lasts over a smaller ratio of periods may be any arrival, or chance.
-CONVINCING_SPAN = 2.3
+CONVINCING_SPAN = 2.7
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 python -m tests.benchmarks.measurement_constants [PATH/TO/runner/measure]
 
 Every number written in the code counts, but for 0, 1, 2, 0.5 and those under 1e-8, which guard divisions. What has no
-part in picking is left out: making correlations, receiver functions and networks. The numbers that describe earths are counted apart.
+part in picking is left out: making correlations, receiver functions and networks.
+The numbers that describe earths are counted apart.
 """
 
 import ast

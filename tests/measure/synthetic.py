@@ -8,6 +8,7 @@ from scipy import special
 from runner.config.measurement import MeasurementSettings
 from runner.data.measurement import RefusalError
 from runner.data.record import Event, Record, Station
+from runner.forward import dispersion
 from runner.measure import measure_records
 
 
@@ -33,6 +34,26 @@ class Medium:
 
 
 CRUST = Medium()
+
+
+class Layers:
+    """A layered earth, whose Rayleigh waves come from the solver."""
+
+    def __init__(self, *layers, mode=0):
+        self.layers, self.mode = layers, mode
+
+    def phase(self, periods):
+        known = np.geomspace(0.5, 1000, 500)
+        values = dispersion(*self.layers, known, kind="phase", mode=self.mode)
+        return np.interp(periods, known[np.isfinite(values)], values[np.isfinite(values)])
+
+    def group(self, periods):
+        return dispersion(*self.layers, periods, kind="group")
+
+
+def misses(curve, medium):
+    """The errors of a curve, over its σ."""
+    return np.abs(curve.values - getattr(medium, curve.kind)(curve.periods)) / curve.sigmas
 
 
 def band(shortest, longest):

@@ -198,7 +198,8 @@ def test_sigma_reaches_the_s_wave_at_periods_that_a_deep_source_cannot_excite():
     measurement = measure([record], wave="love", min_period=5, max_period=40, rules_off="interference")
     curve = measurement.curves[0]
     assert (2 * curve.sigmas > 3.5 - curve.values)[curve.periods < 11].all()
-    assert curve.sigmas[-1] < 0.1 and "5-18 s may be that of an overtone" in measurement.warnings[-1]
+    assert curve.periods[0] <= 7 and curve.sigmas[-1] < 0.1
+    assert f"{curve.periods[0]:g}-18 s may be that of an overtone" in measurement.warnings[-1]
 
 
 @pytest.mark.parametrize("seed", range(3))

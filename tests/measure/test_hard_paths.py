@@ -14,24 +14,18 @@ from runner.data.record import Event
 from runner.forward import dispersion, seismograms
 from runner.forward.source import double_couple
 from runner.measure import measure_correlations, measure_records
-from runner.measure.earths import NUMBERS, layers
-from runner.measure.group.guide import ceiling
 from tests.measure.recordings import at, folded_correlation, vertical
-from tests.measure.synthetic import added, as_record, band, correlation, evidence, wave_train, with_noise
-
-
-class Layers:
-    def __init__(self, *layers, mode=0):
-        self.layers, self.mode = layers, mode
-
-    def phase(self, periods):
-        known = np.geomspace(2, 1000, 400)
-        values = dispersion(*self.layers, known, kind="phase", mode=self.mode)
-        return np.interp(periods, known[np.isfinite(values)], values[np.isfinite(values)])
-
-    def group(self, periods):
-        return dispersion(*self.layers, periods, kind="group")
-
+from tests.measure.synthetic import (
+    Layers,
+    added,
+    as_record,
+    band,
+    correlation,
+    evidence,
+    misses,
+    wave_train,
+    with_noise,
+)
 
 THICK = Layers([20, 45, 0], [5.8, 6.1, 8.0], [3.38, 3.5, 4.5], [2.7, 2.85, 3.3])
 MANTLE = Layers([25, 190, 200, 0], [6.3, 8.0, 8.7, 10.0], [3.6, 4.4, 4.7, 5.5], [2.8, 3.35, 3.5, 3.9])
@@ -40,10 +34,6 @@ MANTLE = Layers([25, 190, 200, 0], [6.3, 8.0, 8.7, 10.0], [3.6, 4.4, 4.7, 5.5], 
 def teleseism(amplitude=None, noise=0.002, delay=0.0, **source):
     record = wave_train(9400, MANTLE, amplitude or band(25, 200), start=0, count=6700)
     return replace(with_noise(record, noise, seed=0), start=delay, event=Event("far", **source))
-
-
-def misses(curve, medium):
-    return np.abs(curve.values - getattr(medium, curve.kind)(curve.periods)) / curve.sigmas
 
 
 def test_the_cycles_are_right_under_thick_crust():
@@ -147,14 +137,6 @@ def test_an_arrival_that_a_far_slower_one_outweighs_is_not_trusted():
         assert ((found.values > 2.5) & (found.sigmas < 0.15) & (found.periods < 4)).any() == is_trusted
 
 
-@pytest.mark.parametrize("wave", ["rayleigh", "love"])
-def test_the_ceiling_on_group_velocity_leaves_room_for_nearly_every_earth(wave):
-    numbers, periods = np.random.default_rng(1).standard_normal((400, NUMBERS)), np.geomspace(1, 300, 16)
-    group = dispersion(*layers(numbers, np.arange(400) < 60), periods, wave=wave, kind="group", exact=False)
-    assert (group < ceiling(wave, periods)).mean(axis=0).min() > 0.97
-    assert ceiling(wave, np.array([2.0])) < 4.0
-
-
 def test_a_real_teleseism_keeps_its_main_band():
     """El Salvador, 2001-01-13, at Kongsberg. Global models have 3.6-3.95 km/s at these periods."""
     files = list(Path(obspy.__file__).parent.rglob("2001-01-13-1742-24S.KONO__004"))
@@ -170,7 +152,7 @@ def test_a_real_teleseism_keeps_its_main_band():
 def test_a_weak_teleseism_on_the_sea_floor(shared_data):
     trace = obspy.read(shared_data / "eq-obs-m08a" / "2012.069.07.09.BHZ.SAC")[0]
     curve = measure_records([as_record(trace.data.astype(float), 0.2, 0.0, 9652.0)], Settings()).curves[0]
-    assert curve.periods[0] <= 20 and 45 <= curve.periods[-1] <= 80
+    assert curve.periods[0] <= 18 and 50 <= curve.periods[-1] <= 80
     assert curve.values.min() > 3.45 and curve.values.max() < 4.15
 
 

@@ -1,6 +1,7 @@
 """Phase velocity on synthetic correlations of a diffuse field."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -63,6 +64,16 @@ def test_short_periods_alone_leave_the_branch_in_doubt_until_a_reference_is_give
     settled = measure_correlations([record], Settings(), reference=reference())
     assert phase_error(settled) < 0.01  # under half the spacing of the branches at 4 s
     assert not settled.warnings
+
+
+def test_the_first_wavelength_settles_the_cycles_on_soft_soil():
+    """Down to two wavelengths this group velocity is nearly level, as it would be a cycle slower in deep clay."""
+    vs = np.array([0.2, 0.25, 0.31, 0.7])
+    layers, known = ([0.006, 0.009, 0.015, 0], 2.5 * vs, vs, [1.8] * 4), np.geomspace(0.02, 5, 400)
+    soil = SimpleNamespace(phase=lambda t: np.interp(t, known, dispersion(*layers, known, "love", "phase")))
+    record = correlation(0.2, soil, band(0.05, 1.5), dt=0.01, count=600, component="T")
+    measurement = measure_correlations([with_noise(record, 0.005, seed=0)], Settings(wave="love"))
+    assert phase_error(measurement, soil) < 0.02 and not measurement.diagnostics[0].branches.doubt
 
 
 def test_the_reference_chooses_the_branch_and_its_neighbours_are_a_cycle_away():

@@ -81,7 +81,9 @@ def find_ridge(gather: Gather, velocities: Floats, settings: MeasurementSettings
     """The best continuous ridge in the stack of a gather, over those velocities (km/s); None without one."""
     shortest = gather.shortest / (PERIOD_MARGIN if settings.min_period else 1)
     longest = min(gather.longest, 2 * PERIOD_MARGIN * (settings.max_period or math.inf))
-    periods = np.exp(np.arange(math.log(shortest), math.log(longest), PERIOD_STEP))
+    # The same rows whatever the limits, so that those do not change the ridge between them.
+    first, last = (math.log(period) / PERIOD_STEP for period in (shortest, longest))
+    periods = np.exp(PERIOD_STEP * np.arange(math.floor(first), last))
     if len(periods) < 2:
         return None
     survey = survey_of(gather, periods, velocities, settings)

@@ -17,6 +17,7 @@ from runner.progress import progress
 
 # Overtones and scattered waves grow along the path, so evidence from more pulses of travel counts less.
 CLEAN_PULSES = 15
+CODA = 0.2  # of the highest peak: scattered waves fill a real record to about this height
 LEAST_EXPLAINED = 0.2  # of the image's highest peaks, for earths to be trusted as guides
 
 
@@ -118,11 +119,12 @@ def guide_of(survey: Survey, gather: Gather, settings: MeasurementSettings) -> t
         return unguided, False
     tops = np.arange(len(survey.periods)), survey.snrs.argmax(axis=1)
     trust = STEP * survey.sharpness * sureness(survey.snrs[tops]) * survey.cleanness[tops]
+    floors = np.maximum(NOISE_PEAK, CODA * survey.snrs[tops])[:, None]
     seen = Sightings(
         periods=survey.periods,
         velocities=survey.velocities,
         # A faint wave tells nearly as much as a strong one. Slow columns stand for more of the record's time.
-        evidence=np.maximum((survey.snrs / NOISE_PEAK) ** (1 / 4) - 1, 0) / survey.velocities,
+        evidence=np.maximum((survey.snrs / floors) ** (1 / 4) - 1, 0) / survey.velocities,
         trust=trust,
         distance=survey.distance,
         pulse=survey.sharpness / (2 * np.pi),

@@ -20,11 +20,11 @@ from runner.measure.spectrum import Spectrum
 NEIGHBOURHOOD = 0.15
 # A pick strays by the room that it has, times the signs that it does. The room is a share of the travel time: what
 # the guide's earths leave, this much for other arrivals of the pick's own energy, and this much without a guide.
-OVERTONE_ROOM, RIVAL_ROOM, UNGUIDED_ROOM = 0.6, 0.03, 0.1
+OVERTONE_ROOM, RIVAL_ROOM, UNGUIDED_ROOM = 0.7, 0.03, 0.1
 FEW_CYCLES = 7.5  # on a longer path the guide is wary of overtones mostly because it trusts the image less
 # The signs are its noise and the bend of the curve (shares of the travel time), its wiggle about the ridge
 # (pulses), a short ridge, and the ridge's short end.
-ROUGHNESS, WIGGLE, SHORTNESS, SHORT_END = 29.0, 4.0, 8.5, 1.35
+ROUGHNESS, WIGGLE, SHORTNESS, SHORT_END = 29.0, 4.0, 7.0, 1.2
 EARTHQUAKE = 2.7  # times as much as a noise field, since it excites overtones and body waves more
 POWER = 1.5  # large errors are rare, and far larger than the usual ones
 STEEPNESS = 5.5  # noise also shifts the period that a pick stands for, which matters on a steep branch
@@ -40,7 +40,7 @@ FADING, USUAL_FALL = 0.75, 0.7
 # well ahead of the fundamental mode and Love overtones do not, so they blend with it sooner.
 OVERTONE_DEPTHS: dict[Wave, float] = {"rayleigh": 1.88, "love": 1.38}
 OVERTONE_LEAD = 0.3  # their usual lead, as a share of the travel time; no part of σ is larger
-DEEP = 5.5  # a deep source makes an overtone this much likelier than the guide takes it to be
+DEEP = 6.0  # a deep source makes an overtone this much likelier than the guide takes it to be
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ class Errors:
     Attributes:
         interference: from arrivals that blend with the wave, or may have been taken for it.
         chance: the part of that error which noise accounts for.
+        straying: what the signs other than noise suggest of it, which has no bound.
         hole: from the turn of the source's phase where its amplitude dips.
         source: from the source's depth and duration, and the overtones that it excites.
     """
@@ -57,13 +58,9 @@ class Errors:
     noise: Floats
     interference: Floats
     chance: Floats
+    straying: Floats
     hole: Floats
     source: Floats
-
-    @property
-    def lasting(self) -> Floats:
-        """The interference that would be left without noise."""
-        return np.sqrt(self.interference**2 - self.chance**2)
 
     @property
     def shape(self) -> Floats:
@@ -86,24 +83,30 @@ def errors_of(
     # Noise tilts the envelope by rms / (√2 pulse), and the top slides by that tilt over its curvature.
     noise = arrivals.broadenings.clip(1, 1.5) ** 2 * pulses / (math.sqrt(2) * arrivals.snrs)
 
-    room = _room(arrivals, doubts, ridge, near) * (1 if spectrum.is_noise else EARTHQUAKE)
+    room = _room(arrivals, doubts, ridge, near)
     signs = _signs(arrivals, noise, (lateness - usual) * times / pulses, ridge, near)
-    # Noise makes wiggles too, and bends half its own size.
-    without_noise = np.maximum(signs - noise * (1.5 * ROUGHNESS / times + WIGGLE / pulses), 0)
-    # However clean a pick is, it is worth little where the likely earths are all far from it.
-    whole, lasting = (
-        times * np.minimum(np.hypot((room * each) ** POWER, doubts.away**2 / 2), OVERTONE_LEAD)
-        for each in (signs, without_noise)
-    )
+    # Noise makes bends and wiggles too, so twice its own signs are put down to it.
+    without_noise = np.maximum(signs - 2 * noise * (ROUGHNESS / times + WIGGLE / pulses), 0)
+    straying = np.array([_straying(room, each, doubts, spectrum) for each in (signs, without_noise)])
+    # The worst signs take a pick little beyond its room.
+    whole, lasting = times * straying.clip(max=np.clip(1.5 * room + doubts.away, 0, OVERTONE_LEAD))
     # A dip in a correlation's spectrum is left by whitening, and unlike a source's node it turns no phase.
     has_holes = not spectrum.is_noise or bool(settings.drop_spectral_holes)
     return Errors(
         noise=noise * np.hypot(1, STEEPNESS * doubts.slopes),
         interference=whole,
         chance=np.sqrt(whole**2 - lasting**2),
+        straying=times * straying[1],
         hole=has_holes * periods * _hole_delays(arrivals, on_ridge, near),
         source=np.hypot(times * _excited(spectrum, periods, speeds, doubts), spectrum.source.delay_sigma),
     )
+
+
+def _straying(room: Floats, signs: Floats, doubts: Doubts, spectrum: Spectrum) -> Floats:
+    """The error that the signs suggest, as a share of the travel time."""
+    error = (room * signs * (1 if spectrum.is_noise else EARTHQUAKE)) ** POWER
+    # However clean a pick is, it is worth little where the likely earths are all far from it.
+    return np.asarray(np.hypot(error, doubts.away**2 / 2))
 
 
 def _room(arrivals: Arrivals, doubts: Doubts, ridge: Ridge | None, near: Floats) -> Floats:
