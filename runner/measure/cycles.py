@@ -16,7 +16,7 @@ from runner.data.curve import Curve, Wave
 from runner.data.model import LayeredModel
 from runner.errors import UserError
 from runner.forward import dispersion
-from runner.measure.earths import Earths
+from runner.measure.earths import TOLERANCES, Earths
 from runner.measure.rules import is_doubtful
 from runner.messages import setting
 
@@ -122,14 +122,18 @@ def _by_earths(
     most = max(math.floor(np.sort(in_group / SLOWEST_PHASE - cycles[1:])[:2].mean() + 0.5), fewest + 1)
     counts = np.arange(max(fewest, most + 1 - MOST_COUNTS), most + 1.0)
     near_errors = NEAR_ERROR / np.r_[in_group[0], in_group].clip(1) ** 2
-    earths = Earths(wave, at, np.hypot(np.hypot(errors[nodes], SMALLEST_ERROR), near_errors) * per_cycle)
-    logs, fitted = earths.log_probabilities(wavelengths(wave, cycles + counts[:, None]) * per_cycle)
+    errors = np.hypot(np.hypot(errors[nodes], SMALLEST_ERROR), near_errors) * per_cycle
+    earths, slownesses = Earths(wave, at, errors), wavelengths(wave, cycles + counts[:, None]) * per_cycle
+    logs, fitted = earths.log_probabilities(slownesses)
+    # Where even the best earth fits badly, the others' worse fits say the less.
+    misses = ((fitted - slownesses) / np.hypot(errors, TOLERANCES[1] * slownesses))[logs.argmax()]
+    caution = CAUTION / max(1, float(np.mean(misses**2)))
     halves = counts[logs.argmax()] + np.array([[-0.5], [0.5]])
     half = earths.log_probabilities(wavelengths(wave, cycles + halves) * per_cycle)[0].max()
     if len(counts) == MOST_COUNTS and logs.argmax() == 0:
         logs[1] = logs[0]  # the best may be among those that were not tried
     expected = np.interp(np.log(periods), np.log(at), 1 / fitted[logs.argmax()].clip(1e-3), left=np.nan)
-    return counts, CAUTION * logs, CAUTION * float(half), expected
+    return counts, caution * logs, caution * float(half), expected
 
 
 def _by_reference(
