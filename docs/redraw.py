@@ -35,11 +35,9 @@ def printed(folder: Path, *settings: str) -> str:
 
 
 def headline(output: str) -> str:
-    """A few depths and the Moho, for the README."""
-    wanted = re.compile(r"depth,|(2|10|20|30|50) |parameter |moho_km")
-    return "\n".join(line for line in output.splitlines() if wanted.match(line)).replace(
-        "\nparam", "\n...\nparam"
-    )
+    """A few depths, for the README."""
+    wanted = re.compile(r"depth,|(2|10|20|30|50) ")
+    return "\n".join(line for line in output.splitlines() if wanted.match(line))
 
 
 def fit_beside_model(run: Path) -> Image.Image:

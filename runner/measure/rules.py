@@ -1,6 +1,6 @@
 """Every rule that drops a pick. Each has its reason, its own verdict, and a name in `measurement.rules_off`.
 
-`python -m tests.benchmarks.picks tuning --rules` shows what each one earns.
+`python -m tests.benchmarks.picks tuning --paths 500 --rules` shows what each one earns.
 None looks at the source's depth, which catalogues know too poorly: the depth only widens σ.
 """
 

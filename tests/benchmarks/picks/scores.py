@@ -66,7 +66,7 @@ def scored(path, measurement):
         chosen, periods = branches.velocities[len(branches.velocities) // 2], branches.periods
         cycles = path["distance"] / periods * (1 / chosen - 1 / truth(path, "phase", periods))
         score.branch = "wrong" if np.mean(np.abs(cycles) > 0.5) > 0.25 else "right"
-        score.is_widened = bool(branches.doubt)
+        score.is_widened = bool(getattr(branches, "doubt", ""))  # the first release has no such field
         if len(measurement.curves) == 1:
             score.branch = f"withheld {score.branch}"
     return score
