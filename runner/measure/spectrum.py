@@ -120,7 +120,8 @@ def spectrum_of(record: Record, settings: MeasurementSettings, is_noise: bool) -
         source=source,
         earliest=earliest,
         latest=latest,
-        horizon=min(latest if settings.min_velocity else 2 * latest, end),
+        # A source's delay can put the whole record before the window, and the image must still have a height.
+        horizon=min(latest if settings.min_velocity else 2 * latest, end if end > earliest else latest),
         first_rival=earliest if settings.max_velocity else min(earliest, first_body_wave),
         corridor=settings.corridor_of(wave),
         alpha=alpha,

@@ -46,6 +46,14 @@ def test_a_bad_record_is_skipped_among_good_ones_and_refused_alone(change, cause
         measure_records([bad], NARROW)
 
 
+@pytest.mark.parametrize("magnitude", [9.0, 9.9])
+def test_a_rupture_that_outlasts_the_record_is_refused(magnitude):
+    """Half of it takes 77 or 218 s, and the record ends 110 s after the origin."""
+    record = replace(wave_train(200, start=0, count=110), event=replace(GOOD.event, magnitude=magnitude))
+    with pytest.raises(UserError, match="No Rayleigh wave can be trusted"):
+        measure_records([record], Settings())
+
+
 def test_periods_past_nyquist_are_dropped_with_a_warning():
     measurement = measure_records([GOOD], Settings(min_period=1, max_period=20))
     assert measurement.curves[0].periods[0] > 2

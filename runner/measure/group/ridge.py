@@ -99,9 +99,8 @@ def find_ridge(gather: Gather, velocities: Floats, settings: MeasurementSettings
     ):
         return None
     positions = peaks.positions[rows, columns]
-    widths = (
-        np.exp(positions) / velocities[0] / survey.pulses[rows, 0]
-    )  # of an undispersed pulse, in ln(velocity)
+    # Those of an undispersed pulse, in ln(velocity).
+    widths = np.exp(positions) / velocities[0] / survey.pulses[rows, 0]
     return Ridge(*_smoothed(periods[0], np.array(rows), positions, widths), guide, is_unearthly)
 
 
