@@ -36,7 +36,6 @@ class Doubts:
         ahead: the rms share by which it is faster, in the earths whose overtone it would be.
         away: the mean share by which it is either, in all of them.
         blended: the probability that the overtone arrives with it.
-        explained: the probability that either mode does.
         slopes: the size of the fundamental mode's d ln U / d ln T.
     """
 
@@ -44,7 +43,6 @@ class Doubts:
     ahead: Floats
     away: Floats
     blended: Floats
-    explained: Floats
     slopes: Floats
 
 
@@ -73,10 +71,24 @@ class Guide:
         known = _nearness(_leads(coarse[:, None], self.ranges[0][:, :, None])) @ self.weights
         return np.array([np.interp(logs, coarse, row) for row in known])[self._rows(periods)]
 
+    def slopes(self, periods: Floats) -> Floats:
+        """The size of the fundamental mode's d ln U / d ln T."""
+        slowest, fastest = self.ranges[0][:, self._rows(periods)]
+        return np.asarray((fastest - slowest) @ self.weights / (2 * STEP))
+
+    def _leads_of_picks(self, periods: Floats, velocities: Floats) -> Floats:
+        """How far a pick at each period lies above each mode's range, (modes, periods, earths)."""
+        logs = np.log(velocities, dtype=np.float32)[:, None]
+        return np.array([_leads(logs, ranges[:, self._rows(periods)]) for ranges in self.ranges])
+
+    def explains(self, periods: Floats, velocities: Floats) -> Floats:
+        """The probability that either mode runs near a pick at each period."""
+        return np.asarray(_nearness(self._leads_of_picks(periods, velocities)).max(axis=0) @ self.weights)
+
     def doubts(self, periods: Floats, velocities: Floats) -> Doubts:
         """What the earths say against a pick at each period."""
-        ranges, logs = self.ranges[:, :, self._rows(periods)], np.log(velocities, dtype=np.float32)[:, None]
-        leads, is_overtone = _leads(logs, ranges[0]), _nearness(_leads(logs, ranges[1]))
+        leads, over_overtone = self._leads_of_picks(periods, velocities)
+        is_overtone = _nearness(over_overtone)
         # To take an overtone for the fundamental mode is a grave error, so unlikely earths have more say in that.
         wary = np.sqrt(self.weights) / np.sqrt(self.weights).sum()
         return Doubts(
@@ -84,8 +96,7 @@ class Guide:
             ahead=np.sqrt((is_overtone * leads.clip(min=0) ** 2) @ wary),
             away=np.abs(leads) @ self.weights,
             blended=is_overtone @ self.weights,
-            explained=np.maximum(_nearness(leads), is_overtone) @ self.weights,
-            slopes=(ranges[0, 1] - ranges[0, 0]) @ self.weights / (2 * STEP),
+            slopes=self.slopes(periods),
         )
 
 

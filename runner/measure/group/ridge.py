@@ -91,7 +91,7 @@ def find_ridge(gather: Gather, velocities: Floats, settings: MeasurementSettings
     # A little beyond the limit, so that the last period that is kept has the ridge on both sides.
     is_far = survey.cycles >= LENIENCE * fewest_wavelengths(gather.is_noise, settings)
     peaks = _peaks(survey, is_far & (velocities <= survey.fastest[:, None]), guide)
-    rows, columns = _best_course(peaks, guide.doubts(periods, survey.fastest).slopes)
+    rows, columns = _best_course(peaks, guide.slopes(periods))
     # The log odds against noise, in which rows within one filter tell the same, and each record is one more chance.
     odds = PERIOD_STEP * survey.sharpness / APART * np.sum(peaks.snrs[rows, columns] ** 2 / 2 - NOISE_ODDS)
     if not rows or (

@@ -11,7 +11,7 @@ from runner.measure.gather import Gather
 from runner.measure.group.filters import APART, NOISE_PEAK, Packets, maxima, significances
 from runner.measure.group.guide import STEP, Guide, Sightings, ceiling, guide_between, guide_through
 from runner.measure.group.stack import LOG_FLOOR, LogStack, scaled
-from runner.measure.limits import corridor_bounds, filter_alpha
+from runner.measure.limits import corridor_bounds, filter_alpha, in_corridor
 from runner.measure.spectrum import Spectrum
 from runner.progress import progress
 
@@ -65,15 +65,16 @@ def survey_of(gather: Gather, periods: Floats, velocities: Floats, settings: Mea
     """Filter and stack every record at periods in s, over velocities in km/s."""
     corridor = settings.corridor_of(gather.wave)
     slowest, fastest = corridor_bounds(corridor, periods)
-    in_corridor = (velocities >= slowest[:, None]) & (velocities <= fastest[:, None])
+    rivals = in_corridor(corridor, periods[:, None], velocities)
     if not (corridor or settings.max_velocity) and settings.applies("velocity_window"):
         fastest = ceiling(gather.wave, periods)
+    allowed = rivals & (velocities <= fastest[:, None])
     stack, noise = LogStack(periods, velocities), np.zeros(len(periods))
     for spectrum in progress(gather.spectra, "filtering", len(gather.labels)):
-        noise += _add(spectrum, stack, in_corridor & (velocities <= fastest[:, None]))
+        noise += _add(spectrum, stack, allowed)
     # The stack's floor must not pass for a wave in a record without noise.
     noise = np.maximum(noise / np.maximum(stack.weights, 1e-9), 2 * math.exp(LOG_FLOOR))
-    snrs = NOISE_PEAK * in_corridor * np.nan_to_num(np.exp(stack.mean)) / noise[:, None]
+    snrs = NOISE_PEAK * rivals * np.nan_to_num(np.exp(stack.mean)) / noise[:, None]
     distance = float(np.median(gather.distances))
     slowest, fastest = (bound.clip(velocities[0], velocities[-1]) for bound in (slowest, fastest))
     return Survey(
@@ -131,5 +132,5 @@ def guide_of(survey: Survey, gather: Gather, settings: MeasurementSettings) -> t
         horizon=0.0 if settings.min_velocity else survey.velocities[0],
     )
     guide = guide_through(gather.wave, seen)
-    explained = guide.doubts(survey.periods, survey.velocities[tops[1]]).explained
+    explained = guide.explains(survey.periods, survey.velocities[tops[1]])
     return (guide, False) if trust @ explained >= LEAST_EXPLAINED * trust.sum() else (unguided, True)

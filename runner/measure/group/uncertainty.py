@@ -79,7 +79,7 @@ def errors_of(
     lateness = arrivals.offsets.clip(-2, 2) * pulses / times
     usual = _averaging(np.log(periods), on_ridge * (times / pulses) ** 2, 1) @ lateness * on_ridge
     speeds = spectrum.distance / times * (1 + usual)
-    doubts = ridge.guide.doubts(periods, speeds) if ridge else Doubts(*np.zeros((6, len(times))))
+    doubts = ridge.guide.doubts(periods, speeds) if ridge else Doubts(*np.zeros((5, len(times))))
     # Noise tilts the envelope by rms / (√2 pulse), and the top slides by that tilt over its curvature.
     noise = arrivals.broadenings.clip(1, 1.5) ** 2 * pulses / (math.sqrt(2) * arrivals.snrs)
 
