@@ -100,17 +100,21 @@ def auto_layers(settings: AutoSettings, curves: Sequence[Curve]) -> LayersSettin
                 vp_vs=settings.vp_vs or ROCK_VP_VS,
             )
         )
-    longest_period = max(curve.periods.max() for curve in curves)
     return LayersSettings(
         layers=tuple(layers),
         density=settings.density,
         moho_layer=crust_layers,
         water_depth=settings.water_depth,
-        spherical=bool(longest_period > SPHERICAL_PERIOD)
-        if settings.spherical is None
-        else settings.spherical,
+        spherical=is_spherical(curves, settings.spherical),
         constraints=settings.constraints,
     )
+
+
+def is_spherical(curves: Sequence[Curve], setting: bool | None) -> bool:
+    """Whether to flatten a spherical earth: as it was set, or else where the curves have long periods."""
+    if setting is not None:
+        return setting
+    return any(curve.periods.max() > SPHERICAL_PERIOD for curve in curves)
 
 
 def _reach(curves: Sequence[Curve]) -> _Reach:

@@ -9,7 +9,7 @@ from runner.config.free import FreeSettings
 from runner.config.schema import Config
 from runner.data.arrays import Floats
 from runner.data.observations import Observations
-from runner.invert.auto import SPHERICAL_PERIOD
+from runner.invert.auto import is_spherical
 from runner.invert.checkpoint import Checkpoint
 from runner.invert.free.posterior import summed_up
 from runner.invert.free.prior import Prior
@@ -74,8 +74,7 @@ def _posed(
     """The prior, the data, and whether the earth is flattened."""
     settings = config.parameterization
     assert isinstance(settings, FreeSettings)
-    has_long_periods = any(curve.periods.max() > SPHERICAL_PERIOD for curve in observations.curves)
-    spherical = has_long_periods if settings.spherical is None else settings.spherical
+    spherical = is_spherical(observations.curves, settings.spherical)
     target = target_for(config, observations, spherical, lambda: np.empty((0, 4, 1)))
     reference = read_model(settings.reference, warn=warn) if settings.reference else None
     return Prior(settings, target.reach(), reference), target, spherical
